@@ -1,0 +1,1 @@
+"""The command line and the browser app. Internal: scripts use the `processing` package."""

@@ -1,0 +1,36 @@
+"""The `kneelab` command."""
+
+import io
+import sys
+
+import typer
+
+from dashboard.commands.common import EXIT_NOTHING_DONE, say
+from processing.errors import KneelabError
+
+app = typer.Typer(
+    help="Cohort biomechanics for knee-injury labs.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _commands() -> None:
+    """Cohort biomechanics for knee-injury labs."""
+
+
+def main() -> None:
+    # Windows would otherwise write piped results in a code page that lacks ° and ².
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    try:
+        app(prog_name="kneelab")
+    except (KneelabError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(EXIT_NOTHING_DONE)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The DuckDB store: all SQL lives here. Internal."""
