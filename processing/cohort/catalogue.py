@@ -1,0 +1,116 @@
+"""What a study offers to choose from, for the filter panel."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.analyses.base import Metric
+from processing.cohort.design import candidate_rows, design_many, level_choices, matching, visit_choices
+from processing.cohort.index import Index, index_of
+from processing.cohort.selection import Measure, Selection
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Bools
+from processing.vocabulary import TASK_LABELS
+
+_COLUMN_LABELS = {"age": "Age (years)", "mass_kg": "Mass (kg)", "height_m": "Height (m)"}
+_MOST_NUMERIC_LEVELS = 8
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the participants or the visits. Filter numbers with a `Range`, and the rest with a `OneOf`."""
+
+    name: str
+    label: str
+    per_visit: bool
+    range: tuple[float, float] | None  # None unless it holds numbers
+    levels: tuple[str, ...]  # empty for numbers with too many values to group by
+
+
+@dataclass(frozen=True)
+class MetricEntry:
+    metric: Metric
+    measures: tuple[Measure, ...]
+    sided: bool
+
+    @property
+    def tasks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(measure.task for measure in self.measures))
+
+    def conditions(self, task: str | None = None) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(measure.condition for measure in self.measures if task in (None, measure.task)))
+
+
+def columns(snapshot: Snapshot) -> list[Column]:
+    """Every column that has a value."""
+    index = index_of(snapshot)
+    found = []
+    for name in map(str, index.rows):
+        if name in ("participant", "visit") or not (levels := tuple(index.levels(name))):
+            continue
+        span = (float(levels[0]), float(levels[-1])) if index.is_number(name) else None
+        if span and len(levels) > _MOST_NUMERIC_LEVELS:
+            levels = ()
+        found.append(Column(name, column_label(name), name in index.visit_columns, span, levels))
+    return found
+
+
+def column_label(name: str) -> str:
+    return _COLUMN_LABELS.get(name, name[:1].upper() + name[1:].replace("_", " "))
+
+
+def measure_label(metric: Metric, measure: Measure) -> str:
+    setting = ", ".join(filter(None, (TASK_LABELS.get(measure.task, measure.task).lower(), measure.condition)))
+    return f"{metric.label} ({setting})" if setting else metric.label
+
+
+def count(snapshot: Snapshot, selection: Selection) -> tuple[int, int]:
+    """How many participants pass the filters, and how many there are."""
+    index = index_of(snapshot)
+    return len(np.unique(index.row_person[candidate_rows(index, selection)])), len(index.people)
+
+
+def metrics(snapshot: Snapshot, *, curves: bool = False) -> list[MetricEntry]:
+    """The metrics, or the curve variables, that have data, in display order."""
+    index = index_of(snapshot)
+    table = index.curves if curves else index.values
+    measures: dict[str, list[Measure]] = {name: [] for name in index.metrics}
+    for measure in table:
+        measures[measure.metric].append(measure)
+    return [
+        MetricEntry(index.metrics[name], tuple(found), any(table[measure].sided for measure in found))
+        for name, found in measures.items()
+        if found
+    ]
+
+
+def levels(snapshot: Snapshot, by: str) -> list[str]:
+    """What `Selection.levels` can name."""
+    index = index_of(snapshot)
+    return level_choices(index, by, [*index.values, *index.curves], None)
+
+
+def with_defaults(
+    snapshot: Snapshot, selection: Selection, metric: str | None = None, *, curves: bool = False
+) -> Selection:
+    """For pages: fills in the first task, condition and visit that fit, and the levels. A page must show them.
+
+    A task or condition that the metric lacks is replaced. Without a metric, both are left as they are.
+    """
+    index = index_of(snapshot)
+    table = index.curves if curves else index.values
+    names = None if metric is None else [metric]
+    if names:
+        attempts = (selection, replace(selection, condition=None), replace(selection, task=None, condition=None))
+        first = next(found for each in attempts if (found := matching(table, each, names)))[0]
+        task = None if selection.by == "task" else first.task
+        selection = replace(selection, task=task, condition=None if selection.by == "condition" else first.condition)
+    measures = matching(table, selection, names)
+    if selection.visit is None and selection.by != "visit" and measures:
+        present = np.logical_or.reduce([table[measure].present for measure in measures])
+        selection = replace(selection, visit=_first_visit(index, selection, present))
+    return design_many(index, table, measures, selection).selection
+
+
+def _first_visit(index: Index, selection: Selection, present: Bools) -> str | None:
+    return next(iter(visit_choices(index, selection, present & index.passing(selection.filters))), None)

@@ -1,0 +1,233 @@
+"""A snapshot rearranged into arrays, so that a question costs little more than its arithmetic."""
+
+import threading
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort.selection import Filter, Measure, OneOf, Range, require_choice
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Bools, Floats, Ints
+from processing.stats.trials import summarise_trials
+
+# A value's slot is its side. Injured and uninjured become left and right for people whose injured side is known.
+SLOTS = ("left", "right", "injured", "uninjured", "")
+LEFT, RIGHT, INJURED, UNINJURED, SIDELESS = range(len(SLOTS))
+NO_SLOT = -1
+
+# Which runs are taken: even excluded ones (to explain a gap), those that count, or only those without a flag.
+Keep = Literal["all", "counted", "unflagged"]
+
+_CACHE_BYTES = 300_000_000
+
+
+class Entries:
+    """The values or curves of one measure. `cell` is slot × the number of rows + row."""
+
+    def __init__(self, metric: Metric, row: Ints, slot: Ints, n_rows: int, run: Ints, data: Floats) -> None:
+        self.metric = metric
+        self.cell = slot * n_rows + row
+        self.run = run
+        self.data = data
+        self.sided = bool((slot != SIDELESS).any())
+        self.present = np.bincount(row, minlength=n_rows) > 0
+
+
+class Index:
+    """A *row* is a person at a visit. The first rows, one for each person, stand for any visit that they missed.
+
+    It holds no reference to its snapshot, which could otherwise never be freed.
+    """
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.people = snapshot.participants.index
+        self.visits = snapshot.visit_order
+        self.metrics = snapshot.metrics
+        self.notes = snapshot.notes
+        self.runs = snapshot.runs
+        self.simulated: Bools = snapshot.participants["simulated"].to_numpy(bool)
+        self.visit_columns = [name for name in snapshot.visits if name not in ("participant", "visit", "date")]
+        self.rows = _rows(snapshot, self.visit_columns)
+        self.row_person: Ints = self.people.get_indexer(self.rows["participant"])
+        self.row_visit: Ints = pd.Index(self.visits).get_indexer(self.rows["visit"])
+        self.injured_slot = _slots(snapshot.participants["injured_side"])
+        self.dominant_slot = _slots(snapshot.participants["dominant_side"])
+        self._read_runs()
+        self._has_injured_values = np.zeros(len(self.people), bool)
+        self.values = self._entries(snapshot.values, "metric", snapshot.values["value"].to_numpy(float))
+        self.curves = self._entries(snapshot.curves, "variable", snapshot.curve_points)
+        self.patient: Bools = (self.injured_slot != NO_SLOT) | self._has_injured_values
+        self.control: Bools = ~self.patient & ~_in_injured_group(snapshot.participants, self.patient)
+        self._texts: dict[str, pd.Categorical] = {}
+        block_bytes = 8 * len(SLOTS) * max(len(self.rows), 1)
+        self.block = lru_cache(_CACHE_BYTES // block_bytes)(partial(_block, self.values, self.kept, len(self.rows)))
+
+    def _read_runs(self) -> None:
+        runs, first = self.runs, len(self.people)
+        real_rows = pd.Index(self.row_person[first:] * len(self.visits) + self.row_visit[first:])
+        visit = pd.Index(self.visits).get_indexer(pd.Index(runs["visit"]))
+        person = self.people.get_indexer(pd.Index(runs["participant"]))
+        self.run_row: Ints = first + real_rows.get_indexer(pd.Index(person * len(self.visits) + visit))
+        self.run_flagged: Bools = (runs["flags"] != "").to_numpy(bool)
+        self.run_origin = pd.Categorical(runs["origin"])
+        counted = (runs["excluded"] == "").to_numpy(bool)
+        self.kept: dict[Keep, Bools] = {
+            "all": np.ones(len(runs), bool),
+            "counted": counted,
+            "unflagged": counted & ~self.run_flagged,
+        }
+        self._run_setting, self._settings = pd.MultiIndex.from_frame(runs[["task", "condition"]]).factorize()
+
+    def _entries(self, table: pd.DataFrame, name_column: str, data: Floats) -> dict[Measure, Entries]:
+        if table.empty:
+            return {}
+        run = table["run"].to_numpy(np.intp)
+        row = self.run_row[run]
+        slot = self._resolve_slots(_slots(table["side"]), self.row_person[row])
+        names = pd.Categorical(table[name_column])
+        key = names.codes.astype(np.intp) * len(self._settings) + self._run_setting[run]
+        # NumPy sorts small integers in linear time.
+        order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
+        entries = {}
+        for part in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+            name, setting = divmod(key[part[0]], len(self._settings))
+            measure = Measure(names.categories[name], *self._settings[setting])
+            metric = self.metrics[measure.metric]
+            entries[measure] = Entries(metric, row[part], slot[part], len(self.rows), run[part], data[part])
+        place = {name: position for position, name in enumerate(self.metrics)}
+        return {key: entries[key] for key in sorted(entries, key=lambda m: (m.task, place[m.metric], m.condition))}
+
+    def _resolve_slots(self, slot: Ints, person: Ints) -> Ints:
+        self._has_injured_values[person[slot == INJURED]] = True
+        by_role = np.flatnonzero((slot == INJURED) | (slot == UNINJURED))
+        by_role = by_role[self.injured_slot[person[by_role]] != NO_SLOT]
+        injured = self.injured_slot[person[by_role]]
+        slot[by_role] = np.where(slot[by_role] == INJURED, injured, 1 - injured)
+        return slot
+
+    def column(self, name: str) -> pd.Series:
+        require_choice("column", name, list(self.rows))
+        return self.rows[name]
+
+    def is_number(self, name: str) -> bool:
+        return pd.api.types.is_float_dtype(self.column(name))
+
+    def texts(self, name: str) -> pd.Categorical:
+        """A column as levels. Blank cells are the level ""; numbers are in order of size, text as it first appears."""
+        if name not in self._texts:
+            codes, uniques = pd.factorize(self.column(name), sort=self.is_number(name))
+            levels = pd.Index([*map(as_text, uniques), ""])
+            distinct = levels.unique()
+            self._texts[name] = pd.Categorical.from_codes(distinct.get_indexer(levels)[codes], distinct)
+        return self._texts[name]
+
+    def levels(self, name: str, rows: Bools | None = None) -> list[str]:
+        texts = self.texts(name)
+        used = np.unique(texts.codes if rows is None else texts.codes[rows])
+        return [level for level in texts.categories[used] if level]
+
+    def passing(self, filters: Sequence[Filter]) -> Bools:
+        """The rows that every filter keeps."""
+        kept = np.ones(len(self.rows), bool)
+        for rule in filters:
+            kept &= self._within(rule) if isinstance(rule, Range) else self._among(rule)
+        return kept
+
+    def _within(self, rule: Range) -> Bools:
+        if not self.is_number(rule.column):
+            raise QuestionError(f"'{rule.column}' does not hold numbers alone, so it cannot be filtered by a range.")
+        numbers: Floats = self.rows[rule.column].to_numpy()
+        low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
+        return (numbers >= low) & (numbers <= high)
+
+    def _among(self, rule: OneOf) -> Bools:
+        wanted = [self.as_level(rule.column, value) for value in rule.values]
+        return np.asarray(self.texts(rule.column).isin(wanted))
+
+    def as_level(self, name: str, text: str) -> str:
+        """In a column of numbers, "2.0" and "02" are the level "2"."""
+        try:
+            return as_text(float(text)) if self.is_number(name) else text
+        except ValueError:
+            return text
+
+    def rows_at(self, visit: str | None) -> Ints:
+        """Each person's row at a visit."""
+        rows = np.arange(len(self.people))
+        if visit in self.visits:
+            attended = np.flatnonzero(self.row_visit == self.visits.index(visit))
+            rows[self.row_person[attended]] = attended
+        return rows
+
+
+def as_text(cell: object) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def _rows(snapshot: Snapshot, visit_columns: list[str]) -> pd.DataFrame:
+    """Where both tables have a column, as with mass, the visit's cell wins unless it is blank."""
+    people = snapshot.participants.drop(columns="simulated").rename_axis("participant").reset_index()
+    person = snapshot.participants.index.get_indexer(pd.Index(snapshot.visits["participant"]))
+    rows = people.iloc[np.concatenate([np.arange(len(people)), person])].reset_index(drop=True)
+    visits = snapshot.visits.set_axis(rows.index[len(people) :]).reindex(rows.index)
+    for name in visit_columns:
+        if name not in rows:
+            rows[name] = visits[name]
+        elif pd.api.types.is_float_dtype(rows[name]) and pd.api.types.is_float_dtype(visits[name]):
+            rows[name] = visits[name].fillna(rows[name])
+        else:
+            cells = visits[name].astype(object).where(visits[name].notna(), rows[name].astype(object))
+            rows[name] = cells.map(as_text, na_action="ignore").astype("str")
+    rows["visit"] = visits["visit"]
+    return rows
+
+
+def _slots(sides: pd.Series) -> Ints:
+    coded = pd.Categorical(sides)
+    slots: Ints = np.array([*(SLOTS.index(side) for side in coded.categories), NO_SLOT])[coded.codes]
+    return slots
+
+
+def _in_injured_group(participants: pd.DataFrame, patient: Bools) -> Bools:
+    """Where at least half of a group is injured, a blank injured side is a gap in the table and not a control."""
+    if "group" not in participants:
+        return np.zeros(len(patient), bool)
+    share = pd.Series(patient, participants.index).groupby(participants["group"]).transform("mean")
+    return (share >= 0.5).to_numpy(bool)
+
+
+def _block(
+    values: dict[Measure, Entries], kept: dict[Keep, Bools], n_rows: int, measure: Measure, summary: str, keep: Keep
+) -> Floats:
+    """A measure with its trials summarised: slots × rows."""
+    if measure not in values:
+        return np.full((len(SLOTS), n_rows), np.nan)
+    entries = values[measure]
+    taken = kept[keep][entries.run]
+    how = summary_rule(entries.metric, summary)
+    return summarise_trials(entries.cell[taken], entries.data[taken], len(SLOTS) * n_rows, how).reshape(-1, n_rows)
+
+
+def summary_rule(metric: Metric, summary: str) -> str:
+    if metric.circular:
+        return "circular"
+    if summary == "best":
+        return "min" if metric.better == "lower" else "max"
+    return summary
+
+
+_indexes: WeakKeyDictionary[Snapshot, Index] = WeakKeyDictionary()
+_building = threading.Lock()
+
+
+def index_of(snapshot: Snapshot) -> Index:
+    with _building:
+        if snapshot not in _indexes:
+            _indexes[snapshot] = Index(snapshot)
+        return _indexes[snapshot]
