@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from dashboard.commands import exporting, importing
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -14,11 +15,10 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-
-
-@app.callback()
-def _commands() -> None:
-    """Cohort biomechanics for knee-injury labs."""
+app.command("import")(importing.import_folder)
+app.command("reprocess")(importing.reprocess)
+app.command("settings")(importing.list_settings)
+app.add_typer(exporting.app, name="export")
 
 
 def main() -> None:

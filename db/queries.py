@@ -1,0 +1,146 @@
+"""Reads of study data. Each function runs inside `Database.reading` or `Database.writing`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+from duckdb import DuckDBPyConnection as Connection
+from numpy.typing import NDArray
+
+SIDES = ("", "left", "right", "injured", "uninjured")
+
+_KEY = "participant, visit, task, condition, side, trial"
+_LISTED_INPUTS = (
+    "SELECT * FROM inputs WHERE listed AND participant IN (SELECT participant FROM participants WHERE listed)"
+)
+
+
+class StoredParticipant(NamedTuple):
+    participant: str
+    study: str
+    listed: bool
+    cells: str
+
+
+class StoredVisit(NamedTuple):
+    participant: str
+    visit: str
+    study: str
+    listed: bool
+    cells: str
+    position: int
+
+
+class StoredInput(NamedTuple):
+    input_id: int
+    study_table: str
+    participant: str
+    visit: str
+    task: str
+    condition: str
+    side: str
+    trial: str
+    study: str
+    listed: bool
+    fingerprint: str
+    position: int
+    sensors: str
+
+
+class StoredRun(NamedTuple):
+    run_id: int
+    input_id: int
+    source: str
+    method: str
+    version: int
+    settings: str
+    body: str
+    origin: str
+    headline: str
+
+
+@dataclass(frozen=True)
+class ResultTables:
+    """The results of every listed input. `run` is a row of `runs`, and `side` and `metric` codes index their lists."""
+
+    runs: pd.DataFrame
+    values: dict[str, NDArray[Any]]
+    curves: pd.DataFrame
+    metrics: list[tuple[str, str]]
+
+
+def revision(connection: Connection) -> int:
+    return int(connection.execute("SELECT revision FROM store_info").fetchall()[0][0])
+
+
+def participants(connection: Connection) -> list[StoredParticipant]:
+    return [StoredParticipant(*row) for row in connection.execute("FROM participants ORDER BY participant").fetchall()]
+
+
+def visits(connection: Connection) -> list[StoredVisit]:
+    return [StoredVisit(*row) for row in connection.execute("FROM visits ORDER BY position, visit").fetchall()]
+
+
+def inputs(connection: Connection) -> dict[int, StoredInput]:
+    return {row[0]: StoredInput(*row) for row in connection.execute("FROM inputs").fetchall()}
+
+
+def fingerprints(connection: Connection, input_ids: Sequence[int]) -> dict[int, str]:
+    query = "SELECT input_id, fingerprint FROM inputs WHERE input_id IN (SELECT unnest(?::BIGINT[]))"
+    return dict(connection.execute(query, [list(input_ids)]).fetchall())
+
+
+def recorded_runs(connection: Connection) -> list[StoredRun]:
+    query = "FROM runs WHERE input_id IN (SELECT input_id FROM inputs WHERE study_table = 'recordings')"
+    return [StoredRun(*row) for row in connection.execute(query).fetchall()]
+
+
+def recordings(connection: Connection, input_ids: Sequence[int]) -> list[tuple[int, str, str, bytes]]:
+    """Rows of input_id, sensor, file and payload."""
+    # Finding the rows first spares DuckDB from reading every signal in the file.
+    query = "SELECT rowid FROM recordings WHERE input_id IN (SELECT unnest(?::BIGINT[])) ORDER BY rowid"
+    rows = ", ".join(str(row) for (row,) in connection.execute(query, [list(input_ids)]).fetchall())
+    return connection.execute(f"FROM recordings WHERE rowid IN ({rows})").fetchall() if rows else []
+
+
+def preference(connection: Connection, name: str) -> str | None:
+    rows = connection.execute("SELECT value FROM preferences WHERE name = ?", [name]).fetchall()
+    return str(rows[0][0]) if rows else None
+
+
+def cycles(connection: Connection) -> pd.DataFrame:
+    return connection.execute(f"""
+        SELECT participant, visit, task, c.side, trial, start_s, take_off_s, landing_s, end_s, distance_m,
+               condition, i.side AS trial_side, source
+        FROM cycles c JOIN runs USING (run_id) JOIN ({_LISTED_INPUTS}) i USING (input_id)
+        ORDER BY participant, visit, task, condition, c.side, trial, source, start_s
+    """).df()
+
+
+def result_tables(connection: Connection) -> ResultTables:
+    connection.execute(f"""
+        CREATE TEMP TABLE live_runs AS
+        SELECT (row_number() OVER (ORDER BY {_KEY}, source) - 1)::INTEGER AS run, *
+        FROM runs JOIN ({_LISTED_INPUTS}) USING (input_id)
+    """)
+    runs = connection.execute(f"""
+        SELECT {_KEY}, source, method, version, settings, origin, study_table = 'recordings' AS recorded,
+               coalesce(flags, '') AS flags, headline, coalesce(reason, '') AS excluded, study_table, position
+        FROM live_runs
+        LEFT JOIN (SELECT run_id, string_agg(message, ' ' ORDER BY position) AS flags FROM flags GROUP BY run_id)
+            USING (run_id)
+        LEFT JOIN exclusions USING ({_KEY})
+        ORDER BY run
+    """).df()
+    side_code = "CASE v.side " + " ".join(f"WHEN '{side}' THEN {code}" for code, side in enumerate(SIDES)) + " END"
+    values = connection.execute(f"""
+        SELECT run, ({side_code})::TINYINT AS side_code, m.position AS metric_code, value
+        FROM metric_values v JOIN live_runs USING (run_id) JOIN metrics m USING (metric)
+        ORDER BY run, side_code, metric_code
+    """).fetchnumpy()
+    curves = connection.execute("""
+        SELECT run, c.side, variable, points FROM curves c JOIN live_runs USING (run_id) ORDER BY run, c.side, variable
+    """).df()
+    metrics = connection.execute("SELECT metric, definition FROM metrics ORDER BY position").fetchall()
+    return ResultTables(runs, {name: pd.Series(column).to_numpy() for name, column in values.items()}, curves, metrics)

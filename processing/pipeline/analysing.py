@@ -1,0 +1,120 @@
+"""Runs the analyses on a trial, and again on stored signals when their results are stale."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass
+from itertools import islice
+
+from db import queries
+from db.database import Database
+from db.queries import StoredInput, StoredRun
+from processing.analyses import ANALYSES
+from processing.analyses.base import Flag, Result, Trial
+from processing.analyses.runner import applicable, file_warnings, run_analysis
+from processing.executor import Progress, no_progress, spread
+from processing.store.batch import Batch, new_run, stable_id
+from processing.store.bodies import Bodies, Body
+from processing.store.codec import decode_recording
+from processing.store.settings import AllSettings, load_settings, settings_json
+
+# With fewer trials than this, starting workers takes longer than they save.
+PARALLEL_FROM_TRIALS = 40
+# The source of the run that stands for a trial to which no analysis applies.
+_UNANALYSED = "recordings"
+_TRIALS_PER_BATCH = 100
+_SOURCES = (_UNANALYSED, *(analysis.name for analysis in ANALYSES))
+
+
+def planned_runs(stored: StoredInput, body: Body, settings: AllSettings) -> list[StoredRun]:
+    """The runs that an up-to-date store has for a recorded trial."""
+    runs = [
+        new_run(
+            stored.input_id,
+            analysis.name,
+            method=settings[analysis.name].method,
+            version=analysis.version,
+            settings=settings_json(settings[analysis.name]),
+            body=json.dumps(body),
+            headline=analysis.headline.name,
+        )
+        for analysis in applicable(stored.task, set(stored.sensors.split()))
+    ]
+    return runs or [new_run(stored.input_id, _UNANALYSED)]
+
+
+def analyse(payloads: Mapping[str, bytes], stored: StoredInput, body: Body, settings: AllSettings) -> Batch:
+    """Works from the stored form of the signals, so that analysing them again gives the same numbers."""
+    trial = Trial(stored.task, stored.side, {name: decode_recording(data) for name, data in payloads.items()}, *body)
+    analyses = {analysis.name: analysis for analysis in ANALYSES}
+    batch = Batch()
+    for run in planned_runs(stored, body, settings):
+        if run.source == _UNANALYSED:
+            message = (
+                f"No analysis fits {stored.task} with these sensors ({', '.join(payloads)}); the signals are kept."
+            )
+            result = Result(flags=(Flag("no_analysis", message), *file_warnings(trial)))
+        else:
+            result = run_analysis(analyses[run.source], trial, settings[run.source])
+        batch.add_run(run, stored.side, result)
+    return batch
+
+
+@dataclass(frozen=True)
+class _Job:
+    payloads: Mapping[str, bytes]
+    stored: StoredInput
+    body: Body
+    settings: AllSettings
+
+
+def analyse_stale(database: Database, progress: Progress = no_progress, *, everything: bool = False) -> int:
+    """Recomputes trials whose method, version, settings, mass or height has changed. Returns how many."""
+    with database.reading() as connection:
+        settings, bodies = load_settings(connection), Bodies(connection)
+        inputs = [row for row in queries.inputs(connection).values() if row.study_table == "recordings" and row.listed]
+        stored_runs: defaultdict[int, Set[StoredRun]] = defaultdict(frozenset)
+        for run in queries.recorded_runs(connection):
+            if run.source in _SOURCES:
+                stored_runs[run.input_id] |= {run}
+    stale = [
+        row
+        for row in inputs
+        if everything
+        or stored_runs[row.input_id] != set(planned_runs(row, bodies.at(row.participant, row.visit), settings))
+    ]
+    outcomes = spread(_redo, _jobs(database, stale, bodies, settings), parallel=len(stale) >= PARALLEL_FROM_TRIALS)
+    done = 0
+    while some := list(islice(outcomes, _TRIALS_PER_BATCH)):
+        _commit_if_current(database, some)
+        done += len(some)
+        progress("Analysing stored signals", done, len(stale))
+    return done
+
+
+def _jobs(database: Database, stale: Sequence[StoredInput], bodies: Bodies, settings: AllSettings) -> Iterator[_Job]:
+    for start in range(0, len(stale), _TRIALS_PER_BATCH):
+        some = stale[start : start + _TRIALS_PER_BATCH]
+        with database.reading() as connection:
+            rows = queries.recordings(connection, [row.input_id for row in some])
+        for row in some:
+            payloads = {sensor: payload for owner, sensor, _, payload in rows if owner == row.input_id}
+            yield _Job(payloads, row, bodies.at(row.participant, row.visit), settings)
+
+
+def _redo(job: _Job) -> tuple[StoredInput, Batch]:
+    batch = analyse(job.payloads, job.stored, job.body, job.settings)
+    # An analysis that no longer applies must lose its run too.
+    batch.replaced_runs = [stable_id(job.stored.input_id, source) for source in _SOURCES]
+    return job.stored, batch
+
+
+def _commit_if_current(database: Database, outcomes: Sequence[tuple[StoredInput, Batch]]) -> None:
+    """Another import may have replaced a trial's signals while these results were computed from the old ones."""
+    with database.writing() as connection:
+        fingerprints = queries.fingerprints(connection, [stored.input_id for stored, _ in outcomes])
+        current = Batch()
+        for stored, batch in outcomes:
+            if fingerprints.get(stored.input_id) == stored.fingerprint:
+                current.extend(batch)
+        current.write(connection)

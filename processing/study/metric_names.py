@@ -1,0 +1,29 @@
+"""Gives a column of the user's own a label and a unit, from its name."""
+
+import re
+from functools import cache
+
+from processing.analyses.base import Metric
+
+# Longer endings come first, since `_m_s` also ends in `_s`.
+_UNITS = {
+    "nm_kg": "N·m/kg", "n_kg": "N/kg", "w_kg": "W/kg", "kg_m2": "kg/m²", "m_s2": "m/s²", "m_s": "m/s", "cm_s": "cm/s",
+    "deg_s": "°/s", "rad_s": "rad/s", "hz_s": "Hz/s", "bw_s": "BW/s", "n_s": "N/s", "nm_s": "N·m/s", "deg2": "°²",
+    "deg": "°", "pct": "%", "nm": "N·m", "kg": "kg", "cm": "cm", "mm": "mm", "ms": "ms", "hz": "Hz", "bw": "BW",
+    "m": "m", "s": "s", "n": "N", "w": "W", "j": "J",
+}  # fmt: skip
+_ABBREVIATIONS = {"acl", "bmi", "emg", "grf", "ikdc", "koos", "lsi", "rom", "rsi", "tsk", "vas"}
+_TIME_UNITS = ("s", "ms")
+_SIDELESS_WORDS = re.compile(r"(^|_)(lsi|symmetry)(_|$)")
+
+
+@cache
+def metric_from_name(name: str) -> Metric:
+    ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+    words = (name.removesuffix(f"_{ending}") if ending else name).split("_")
+    label = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in words).replace("ACL RSI", "ACL-RSI")
+    label = label[:1].upper() + label[1:]
+    unit = _UNITS.get(ending, "")
+    if _SIDELESS_WORDS.search(name):
+        return Metric(name, label, unit, symmetry="none")
+    return Metric(name, label, unit, symmetry="inverse" if ending in _TIME_UNITS else "ratio")
