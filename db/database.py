@@ -10,10 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
-from duckdb import DuckDBPyConnection as Connection
 from filelock import FileLock
 
 from db import schema
+
+Connection = duckdb.DuckDBPyConnection
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     # The default follows the library, which would let an upgrade change the file unasked.

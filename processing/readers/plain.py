@@ -56,7 +56,7 @@ def _clock(path: Path, table: pd.DataFrame, rate_hz: float | None) -> FloatArray
     time_s = table["time_s"].to_numpy(np.float64)
     wrong = ~np.isfinite(time_s) | ~(np.diff(time_s, prepend=-np.inf) > 0)
     if wrong.any():
-        line = int(table.index[wrong.argmax()]) + _FIRST_DATA_LINE
+        line = int(table.index[int(wrong.argmax())]) + _FIRST_DATA_LINE
         raise InputError(path.name, "time_s is blank, or not later than in the row before", line)
     return time_s
 

@@ -32,7 +32,7 @@ def build_snapshot(
     value_runs = results.values["run"]
     value_codes = catalogue.separate_sources(value_runs, results.values["metric_code"])
     curve_runs = results.curves["run"].to_numpy()
-    curve_codes = catalogue.separate_sources(curve_runs, catalogue.names().get_indexer(results.curves["variable"]))
+    curve_codes = catalogue.separate_sources(curve_runs, catalogue.names().get_indexer(pd.Index(results.curves["variable"])))
     names = catalogue.names()
     values = {
         "run": value_runs,

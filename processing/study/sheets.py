@@ -11,7 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from processing.errors import InputError
 
-_BLANKS = {"", "na", "n/a", "nan"}
+_BLANKS = {"", "na", "n/a", "nan", "nd"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: demo test lint validate lock chromium
+
+demo: $(VENV)/.runtime
+	$(BIN)/kneelab demo $(ARGS)
+
+test: $(VENV)/.dev chromium
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: $(VENV)/.dev
+	$(BIN)/python -m tests.validation.report --write docs/validation.md
+
+# Pins the newest versions that pyproject.toml allows. PyTorch's own build label and GPU libraries vary by machine.
+lock:
+	$(PYTHON) -m venv --clear $(VENV)-lock
+	$(VENV)-lock/bin/python -m pip install --quiet torch==2.13.0 --editable ".[dev]"
+	$(VENV)-lock/bin/python -m pip freeze --exclude-editable \
+		| sed -E 's/\+cpu$$//; /^(nvidia-|cuda-|triton=)/d' > requirements.lock
+	rm -rf $(VENV)-lock
+
+chromium: $(VENV)/.dev
+	@tests/install-system-package chromium chromium-browser google-chrome || $(BIN)/playwright install chromium
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch $@ $(VENV)/.runtime
