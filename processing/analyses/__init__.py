@@ -3,5 +3,7 @@
 from typing import Any
 
 from processing.analyses.base import Analysis
+from processing.analyses.gait import GAIT
+from processing.analyses.hop import HOP
 
-ANALYSES: tuple[Analysis[Any], ...] = ()
+ANALYSES: tuple[Analysis[Any], ...] = (HOP, GAIT)

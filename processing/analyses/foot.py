@@ -1,0 +1,93 @@
+"""What the hop and gait analyses share: a foot's tracked swings, and how they are shown in the trial view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from processing.analyses.base import Cycle, Panel, Trace
+from processing.recording import Event, FloatArray
+from processing.signals.arrays import magnitude
+from processing.signals.imu import Imu
+from processing.signals.swings import Swing, find_swings
+from processing.signals.trajectory import Trajectory, track_foot
+
+TrajectoryMethod = Literal["smoother", "pchip"]
+
+METHOD_SENTENCES: dict[TrajectoryMethod, str] = {
+    "smoother": (
+        "The foot's acceleration was rotated to a level frame by strap-down integration of its angular velocity and "
+        "integrated twice. Drift in velocity and tilt was removed by a zero-velocity smoother that observes each ground "
+        "contact and lets errors grow most at impacts and clipped samples."
+    ),
+    "pchip": (
+        "The foot's acceleration was rotated to the frame of the opening stillness by strap-down integration of its "
+        "angular velocity and integrated twice. Drift in forward velocity was removed between quasi-stances (under "
+        "4 rad/s) with a piecewise cubic Hermite polynomial (Sensors 2020, 20, 3464)."
+    ),
+}
+
+_SHORTEST_STRETCH_S = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Swings within one unbroken stretch of a recording."""
+
+    trajectory: Trajectory
+    swings: list[Swing]
+
+    def cycle(self, swing: Swing, distance_m: float) -> Cycle:
+        at = self.trajectory.imu.time_at
+        return Cycle(at(swing.start), at(swing.take_off), at(swing.landing), at(swing.end), distance_m)
+
+    def events(self) -> list[Event]:
+        instants = {(position, "mid_stance") for swing in self.swings for position in (swing.start, swing.end)}
+        for swing in self.swings:
+            instants |= {(swing.take_off, "take_off"), (swing.mid_flight, "mid_flight"), (swing.landing, "landing")}
+        return [Event(name, self.trajectory.imu.time_at(position)) for position, name in sorted(instants)]
+
+    @property
+    def span(self) -> slice:
+        return slice(self.swings[0].start, self.swings[-1].end + 1)
+
+
+def track_swings(imu: Imu) -> list[Track]:
+    """A track for each stretch between gaps in which the foot rests at least once."""
+    trajectories = (track_foot(stretch) for stretch in imu.stretches(_SHORTEST_STRETCH_S))
+    return [Track(trajectory, find_swings(trajectory)) for trajectory in trajectories if trajectory is not None]
+
+
+def motion_panels(tracks: Sequence[Track], airborne: str) -> tuple[Panel, Panel]:
+    """The foot's height, and its speed before and after the drift correction, with each time in the air shaded."""
+
+    def joined(parts: list[FloatArray]) -> FloatArray:
+        # NaN breaks the line at a gap.
+        return np.concatenate([np.append(part, np.nan) for part in parts])[:-1]
+
+    def speed(track: Track, velocity: FloatArray) -> FloatArray:
+        return magnitude(velocity[track.span, :2])
+
+    time_s = np.concatenate([np.append(part := track.trajectory.imu.time_s[track.span], part[-1]) for track in tracks])
+    time_s = time_s[:-1]
+    height = joined([_height_m(track) for track in tracks])
+    before = joined([speed(track, track.trajectory.uncorrected_velocity) for track in tracks])
+    after = joined([speed(track, track.trajectory.velocity) for track in tracks])
+    shaded = tuple(
+        (track.trajectory.imu.time_at(swing.take_off), track.trajectory.imu.time_at(swing.landing), airborne)
+        for track in tracks
+        for swing in track.swings
+    )
+    speeds = (Trace("Before correction", time_s, before, "dashed"), Trace("After correction", time_s, after))
+    return (
+        Panel("Foot height", "Height above mid-stance (m)", (Trace("Foot", time_s, height),), shaded=shaded),
+        Panel("Drift correction", "Horizontal speed (m/s)", speeds, shaded=shaded),
+    )
+
+
+def _height_m(track: Track) -> FloatArray:
+    height = track.trajectory.position[:, 2]
+    stances = [position for swing in track.swings for position in (swing.start, swing.end)]
+    floor: FloatArray = np.interp(np.arange(track.span.start, track.span.stop), stances, height[stances])
+    return height[track.span] - floor

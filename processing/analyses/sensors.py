@@ -1,0 +1,135 @@
+"""Turns a trial's IMU recording into something that can be integrated, and says in plain words what is wrong with it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.analyses.base import Flag, Trial, UnusableTrial
+from processing.recording import GRAVITY_M_S2, BoolArray, Recording, Signal
+from processing.signals.arrays import interpolate, magnitude
+from processing.signals.imu import Imu, gyroscope_bias, on_even_clock
+from processing.signals.rotations import UP, inverse, rotate
+
+_SHORTEST_RECORDING_S = 0.3
+_LOWEST_RATE_HZ = 10.0
+# No gyroscope worn on the body reads more than 4,000 °/s, and no segment keeps up 2,000 °/s.
+_IMPOSSIBLE_RATE_RAD_S = 35.0
+_RESTING_TOLERANCE = 0.08
+
+
+def prepare_imu(trial: Trial, sensor: str) -> tuple[Imu, tuple[Flag, ...]]:
+    """A sensor's signals on an even clock, in SI units and without the gyroscope's bias, and any doubts about them.
+
+    Raises UnusableTrial if they cannot be used at all.
+    """
+    if sensor not in trial.recordings:
+        raise UnusableTrial("missing_sensor", f"The trial has no {sensor} sensor.")
+    recording = trial.recordings[sensor]
+    angular_velocity = _measured(recording.first("angular_velocity"), sensor, "angular velocity")
+    acceleration = _measured(
+        recording.first("acceleration") or _with_gravity(recording, sensor), sensor, "acceleration"
+    )
+
+    angular_velocity, rate_flags = _in_radians(angular_velocity, sensor)
+    acceleration, gravity_flags = _in_metres(acceleration, angular_velocity, sensor)
+    imu = on_even_clock(acceleration, angular_velocity)
+    if imu.rate_hz < _LOWEST_RATE_HZ:
+        message = f"The {sensor} sensor's clock gives {imu.rate_hz:.3g} samples a second. Is its time in seconds?"
+        raise UnusableTrial("low_rate", message)
+    if not imu.stretches(_SHORTEST_RECORDING_S):
+        raise UnusableTrial("too_short", f"The {sensor} recording has no unbroken stretch long enough to analyse.")
+    imu = replace(imu, angular_velocity=imu.angular_velocity - gyroscope_bias(imu))
+    return imu, (*rate_flags, *gravity_flags, *_loss_flags(imu, sensor), *_clipping_flags(imu, sensor))
+
+
+def low_rate_flags(imu: Imu, sensor: str, needed_hz: float) -> tuple[Flag, ...]:
+    if imu.rate_hz >= 0.95 * needed_hz:
+        return ()
+    message = f"The {sensor} sensor recorded at {imu.rate_hz:.0f} Hz; this analysis needs {needed_hz:.0f} Hz or more."
+    return (Flag("low_rate", message),)
+
+
+def _measured(signal: Signal | None, sensor: str, quantity: str) -> Signal:
+    """The signal without its empty samples, which then count as lost."""
+    if signal is None or signal.values.shape[1:] != (3,):
+        raise UnusableTrial("missing_signal", f"The {sensor} recording holds no {quantity} on three axes.")
+    present = np.isfinite(magnitude(signal.values))
+    if np.count_nonzero(present) < 5:
+        raise UnusableTrial("too_short", f"The {sensor} recording holds too few samples of {quantity} to analyse.")
+    if not signal.values[present].any():
+        raise UnusableTrial("missing_signal", f"The {sensor} sensor's {quantity} is zero throughout.")
+    return signal if present.all() else replace(signal, time_s=signal.time_s[present], values=signal.values[present])
+
+
+def _with_gravity(recording: Recording, sensor: str) -> Signal | None:
+    """What the accelerometer read, from a vendor's gravity-free acceleration in the earth's frame (z up)."""
+    free, orientation = recording.first("free_acceleration"), recording.first("orientation")
+    if free is None:
+        return None
+    if orientation is None or orientation.values.shape[1:] != (4,):
+        message = (
+            f"The {sensor} recording holds acceleration with gravity removed and no orientation, so the sensor's tilt "
+            "is unknown. Export the raw acceleration."
+        )
+        raise UnusableTrial("no_gravity", message)
+    # q and -q are one orientation, but interpolating between them is not.
+    flips = np.sum(orientation.values[1:] * orientation.values[:-1], axis=1) < 0
+    signs = np.cumprod(np.append(1.0, np.where(flips, -1.0, 1.0)))
+    quaternions = interpolate(free.time_s, orientation.time_s, orientation.values * signs[:, None])
+    lengths = magnitude(quaternions)
+    quaternions /= np.where(lengths > 0, lengths, np.nan)[:, None]
+    return replace(free, kind="acceleration", values=rotate(inverse(quaternions), free.values + GRAVITY_M_S2 * UP))
+
+
+def _in_radians(angular_velocity: Signal, sensor: str) -> tuple[Signal, tuple[Flag, ...]]:
+    if np.mean(magnitude(angular_velocity.values) > _IMPOSSIBLE_RATE_RAD_S) < 0.02:
+        return angular_velocity, ()
+    message = f"The {sensor} sensor's angular velocity is too large to be in rad/s, so it was read as °/s."
+    return replace(angular_velocity, values=np.radians(angular_velocity.values)), (Flag("units", message),)
+
+
+def _in_metres(acceleration: Signal, angular_velocity: Signal, sensor: str) -> tuple[Signal, tuple[Flag, ...]]:
+    """Checks the scale against gravity, which is all that the sensor reads while it turns least."""
+    turning = np.interp(acceleration.time_s, angular_velocity.time_s, magnitude(angular_velocity.values))
+    calmest = magnitude(acceleration.values)[turning <= np.quantile(turning, 0.1)]
+    low, resting, high = np.quantile(calmest, [0.25, 0.5, 0.75])
+    if abs(resting / GRAVITY_M_S2 - 1) < _RESTING_TOLERANCE:
+        return acceleration, ()
+    if abs(resting - 1) < 2 * _RESTING_TOLERANCE and high - low < 0.3:
+        message = f"The {sensor} sensor's acceleration is about 1 at rest, so it was read as g and not as m/s²."
+        return replace(acceleration, values=acceleration.values * GRAVITY_M_S2), (Flag("units", message),)
+    message = (
+        f"The {sensor} sensor's acceleration is {resting:.3g} at its calmest, where gravity would give 9.81 m/s². "
+        "Check its unit and calibration, and that gravity is included."
+    )
+    if not 0.6 < resting / GRAVITY_M_S2 < 2:
+        raise UnusableTrial("units", message)
+    return acceleration, (Flag("calibration", message),)
+
+
+def _loss_flags(imu: Imu, sensor: str) -> tuple[Flag, ...]:
+    sentences = []
+    if gaps := imu.gaps_s():
+        count = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps"
+        lost_s = sum(stop - start for start, stop in gaps)
+        sentences.append(
+            f"The {sensor} sensor dropped samples: {lost_s:.2f} s are missing in {count}, from {gaps[0][0]:.2f} s."
+        )
+    if imu.bridged.any():
+        sentences.append(f"The {sensor} sensor dropped {_samples(imu, imu.bridged)}; the loss was interpolated.")
+    return (Flag("dropped_samples", " ".join(sentences)),) if sentences else ()
+
+
+def _clipping_flags(imu: Imu, sensor: str) -> tuple[Flag, ...]:
+    instruments = (("accelerometer", imu.acceleration_clipped), ("gyroscope", imu.angular_velocity_clipped))
+    sentences = [
+        f"The {sensor} {name} was clipped at the end of its range for {_samples(imu, clipped)}."
+        for name, clipped in instruments
+        if clipped.any()
+    ]
+    return (Flag("clipping", " ".join(sentences)),) if sentences else ()
+
+
+def _samples(imu: Imu, chosen: BoolArray) -> str:
+    count, first_s = np.count_nonzero(chosen), imu.time_s[np.argmax(chosen)]
+    return f"1 sample, at {first_s:.2f} s" if count == 1 else f"{count} samples, the first at {first_s:.2f} s"

@@ -1,0 +1,95 @@
+"""When a foot leaves the ground and when it meets it again. Positions are in samples, and may lie between two."""
+
+import numpy as np
+
+from processing.recording import FloatArray
+from processing.signals.arrays import first_crossing, magnitude
+from processing.signals.rotations import UP, cross, inverse, rotate
+from processing.signals.trajectory import Trajectory
+
+# No point of a foot is farther from the sensor than this, so it cannot move faster while any of it is on the ground.
+_FOOT_LENGTH_M = 0.3
+_SLIP_M_S = 0.4
+_PUSH_OFF_RAD_S = 1.5
+_PUSH_OFF_ENDS_AT_SHARE = 0.9
+# The sensor's usual distance from the forefoot, and the two speeds of the forefoot through which its start is traced.
+_FOREFOOT_LEVER_M = 0.12
+_RELEASE_M_S = (0.25, 0.5)
+
+_PREDICTION_S = 0.005
+# From first touch to the hardest jolt, as when the heel lands and then the forefoot.
+_IMPACT_LASTS_S = 0.07
+_ONSET_SHARE = 0.2
+_HEEL_STRIKE_LEADS_S = 0.04
+
+
+def find_take_off(trajectory: Trajectory, start: int, stop: int) -> float:
+    """The end of the push-off, in a movement that starts from rest.
+
+    The foot pivots on the forefoot ever faster until it loses the ground. So take-off is when the rate of pitch has
+    begun to fall and the pivot has begun to move, but never after the sensor is too fast for any pivot to explain.
+    """
+    velocity = trajectory.velocity[start:stop]
+    rate = rotate(trajectory.orientation[start:stop], trajectory.imu.angular_velocity[start:stop])
+    speed, turning = magnitude(velocity), magnitude(rate)
+    under_way = max(np.argmax(trajectory.position[start:stop, 2]), np.argmax(speed > speed.max() / 2))
+    airborne = min(first_crossing(speed - _FOOT_LENGTH_M * turning, _SLIP_M_S) or np.inf, float(under_way))
+
+    heel_rise = rate[: int(np.argmax(speed >= speed.max() / 4)) + 1].sum(axis=0)
+    pitch = rate @ heel_rise / max(float(magnitude(heel_rise)), 1e-9)
+    peak = int(np.argmax(pitch[: int(airborne) + 1]))
+    push_off_end = 0.0
+    if pitch[peak] > _PUSH_OFF_RAD_S:
+        push_off_end = peak + first_crossing(-pitch[peak:], -_PUSH_OFF_ENDS_AT_SHARE * pitch[peak])
+
+    pivoting = min(peak, int(np.argmax(speed > _FOREFOOT_LEVER_M * turning + _SLIP_M_S)) or peak)
+    release = _pivot_release(trajectory, slice(start, min(start + int(airborne) + 3, stop)), pivoting)
+    return start + min(max(push_off_end, release), airborne)
+
+
+def _pivot_release(trajectory: Trajectory, part: slice, pivoting: int) -> float:
+    """Fits the fixed point about which the foot turns in the first samples, and finds when that point sets off."""
+    rate = trajectory.imu.angular_velocity[part]
+    velocity = rotate(inverse(trajectory.orientation[part]), trajectory.velocity[part])
+    early = rate[: pivoting + 1]
+    # Least squares for velocity = rate × lever. The lever's part along the axis is unknowable, and is held at zero.
+    inertia = (1.01 * np.sum(early**2) + 1.0) * np.eye(3) - early.T @ early
+    lever = np.linalg.solve(inertia, cross(velocity[: pivoting + 1], early).sum(axis=0))
+    pivot_speed = magnitude(velocity - cross(rate, lever))[pivoting:]
+    slow, fast = (first_crossing(pivot_speed, level) for level in _RELEASE_M_S)
+    return pivoting + min(slow, 2 * slow - fast if fast else slow)
+
+
+def find_landing(trajectory: Trajectory, take_off: float, stop: int) -> float:
+    """The onset of the impact: where the signals first break away from a straight continuation of themselves.
+
+    Motion in the air can be violent but is smooth, so the measure is a second difference, and the threshold is a
+    share of its own largest value.
+    """
+    imu, first = trajectory.imu, int(take_off)
+    speed = magnitude(trajectory.velocity[first:stop])
+    slowing = first + int(np.flatnonzero(speed >= speed.max() / 2)[-1])
+    lag, reach = max(1, round(_PREDICTION_S * imu.rate_hz)), round(_IMPACT_LASTS_S * imu.rate_hz)
+    start = max((first + slowing) // 2, 2 * lag)
+    if stop - start < 3:
+        return float(stop - 1)
+
+    def surprise(values: FloatArray) -> FloatArray:
+        now, before, earlier = (values[start - back : stop - back] for back in (0, lag, 2 * lag))
+        return magnitude(now - 2 * before + earlier)
+
+    jolt = np.hypot(surprise(imu.acceleration), surprise(imu.angular_velocity) * _FOREFOOT_LEVER_M * imu.rate_hz / lag)
+    search = max(slowing - reach - start, 0)
+    hardest = search + int(np.argmax(jolt[search:]))
+    onset = max(hardest - reach, 0)
+    return start + onset + first_crossing(jolt[onset : hardest + 1], _ONSET_SHARE * jolt[hardest])
+
+
+def heel_strike(trajectory: Trajectory, take_off: float, impact: float) -> float:
+    """Initial contact in gait: the toes stop rising as the heel touches, a little before the jolt reaches the instep."""
+    start = max(int(impact - _HEEL_STRIKE_LEADS_S * trajectory.imu.rate_hz), int(take_off) + 1)
+    part = slice(start, max(int(impact), start) + 1)
+    leftward = cross(UP, trajectory.position[int(impact)] - trajectory.position[int(take_off)])
+    toes_falling = rotate(trajectory.orientation[part], trajectory.imu.angular_velocity[part]) @ leftward
+    crossing = first_crossing(toes_falling, 0.0)
+    return start + crossing if crossing else impact
