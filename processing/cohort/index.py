@@ -75,14 +75,18 @@ class Index:
         person = self.people.get_indexer(pd.Index(runs["participant"]))
         self.run_row: Ints = first + real_rows.get_indexer(pd.Index(person * len(self.visits) + visit))
         self.run_flagged: Bools = (runs["flags"] != "").to_numpy(bool)
+        self.run_simulated: Bools = self.simulated[person]
         self.run_origin = pd.Categorical(runs["origin"])
+        self.run_origin_names: list[str] = list(self.run_origin.categories)
+        self.run_source: Ints = pd.factorize(runs["source"])[0]
+        self.run_method = runs.groupby(["source", "method", "version", "settings"], dropna=False).ngroup().to_numpy()
         counted = (runs["excluded"] == "").to_numpy(bool)
         self.kept: dict[Keep, Bools] = {
             "all": np.ones(len(runs), bool),
             "counted": counted,
             "unflagged": counted & ~self.run_flagged,
         }
-        self._run_setting, self._settings = pd.MultiIndex.from_frame(runs[["task", "condition"]]).factorize()
+        self.run_setting, self._settings = pd.MultiIndex.from_frame(runs[["task", "condition"]]).factorize()
 
     def _entries(self, table: pd.DataFrame, name_column: str, data: Floats) -> dict[Measure, Entries]:
         if table.empty:
@@ -91,7 +95,7 @@ class Index:
         row = self.run_row[run]
         slot = self._resolve_slots(_slots(table["side"]), self.row_person[row])
         names = pd.Categorical(table[name_column])
-        key = names.codes.astype(np.intp) * len(self._settings) + self._run_setting[run]
+        key = names.codes.astype(np.intp) * len(self._settings) + self.run_setting[run]
         # NumPy sorts small integers in linear time.
         order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
         entries = {}

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+
+from processing.stats.arrays import Floats, Interval
+from processing.stats.describe import describe
 
 
 @dataclass(frozen=True)
@@ -50,3 +54,13 @@ class Provenance:
     # side, trial, and `flags` or `reason`.
     flagged: pd.DataFrame
     excluded: pd.DataFrame
+
+
+def summary_of(name: str, label: str, values: Floats) -> GroupSummary:
+    n, mean, sd, low, high, q1, median, q3, normality_p = (part.item() for part in describe(values.reshape(1, -1)))
+    return GroupSummary(name, label, int(n), mean, sd, (low, high), median, (q1, q3), normality_p)
+
+
+def estimate_of(name: str, label: str, interval: Interval, method: str) -> Estimate:
+    value, low, high = (float(np.squeeze(part)) for part in interval)
+    return Estimate(name, label, value, (low, high), method)

@@ -1,0 +1,195 @@
+"""Accounts for a result: where its values came from, who was left out and why."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from processing.cohort.design import Design, Table, candidate_rows
+from processing.cohort.index import NO_SLOT, SIDELESS, SLOTS, Entries, Index, Keep
+from processing.cohort.limbs import Units
+from processing.cohort.results import Provenance
+from processing.cohort.samples import Sample, keep_of, long_form, role_values, slot_values
+from processing.cohort.selection import FACTORS, Measure, Selection
+from processing.snapshot import KEY_COLUMNS
+from processing.stats.arrays import Bools, Ints
+from processing.vocabulary import ROLE_SIDES
+
+LEFT_OUT_COLUMNS = ["participant", "group", "reason"]
+
+
+def runs_behind(
+    index: Index, table: Table, measures: Sequence[Measure], samples: Sequence[Sample], selection: Selection
+) -> tuple[list[Ints], Ints]:
+    """The runs that gave each measure's values, and the excluded runs that would have given some."""
+    used: list[list[Ints]] = [[np.empty(0, np.intp)] for _ in measures]
+    excluded = [np.empty(0, np.intp)]
+    kept, counted = index.kept[keep_of(selection)], index.kept["counted"]
+    for sample in samples:
+        has_value = np.pad(np.isfinite(sample.values), ((0, 0), (0, 1)))
+        readers = {sided: _readers(index, sample.units, sided) for sided in (False, True)}
+        for place, measure in enumerate(measures):
+            if entries := table.get(sample.group.own(measure)):
+                unit = readers[entries.sided][entries.cell]
+                read = np.flatnonzero(unit >= 0)
+                run = entries.run[read]
+                used[place].append(run[has_value[place][unit[read]] & kept[run]])
+                excluded.append(run[~counted[run]])
+    return [np.concatenate(runs) for runs in used], np.unique(np.concatenate(excluded))
+
+
+def _readers(index: Index, units: Units, sided: bool) -> Ints:
+    """The unit that reads each cell, or -1."""
+    reader = np.full(len(SLOTS) * len(index.rows), -1)
+    slot, unit = np.nonzero(units.slots(sided))
+    reader[slot * len(index.rows) + units.rows[unit]] = unit
+    return reader
+
+
+def origins(index: Index, runs: Ints) -> tuple[str, ...]:
+    found = np.bincount(index.run_origin.codes[runs], minlength=len(index.run_origin.categories)) > 0
+    names = tuple(name for name, here in zip(index.run_origin_names, found, strict=True) if here)
+    return (*names, "simulated") if index.run_simulated[runs].any() else names
+
+
+def provenance(index: Index, used: Iterable[Ints], excluded: Ints) -> Provenance:
+    taken = np.zeros(len(index.runs), bool)
+    for some in used:
+        taken[some] = True
+    runs = np.flatnonzero(taken)
+    _, one_of_each = np.unique(index.run_method[runs], return_index=True)
+
+    def listed(chosen: Ints, columns: list[str]) -> pd.DataFrame:
+        return index.runs.iloc[chosen][columns].reset_index(drop=True)
+
+    return Provenance(
+        origins(index, runs),
+        listed(runs[one_of_each], ["source", "method", "version", "settings"]),
+        listed(runs[index.run_flagged[runs]], [*KEY_COLUMNS, "flags"]),
+        listed(excluded, [*KEY_COLUMNS, "excluded"]).rename(columns={"excluded": "reason"}),
+    )
+
+
+def points(index: Index, measure: Measure, samples: Sequence[Sample], selection: Selection) -> pd.DataFrame:
+    """participant, group, value, visit, side, trials, origin, flags."""
+    details = [_details(index, sample.group.own(measure), sample, selection) for sample in samples]
+    sides, trials, origin, flags = (np.concatenate(column) for column in zip(*details, strict=True))
+    return long_form(index, samples).assign(side=sides, trials=trials, origin=origin, flags=flags)
+
+
+def _details(index: Index, measure: Measure, sample: Sample, selection: Selection) -> list[np.ndarray]:
+    units = sample.units.take(np.isfinite(sample.values[0]))
+    n = len(units.rows)
+    if not n:
+        return [np.empty(0, kind) for kind in (object, np.intp, object, object)]
+    entries = index.values[measure]
+    unit = _readers(index, units, entries.sided)[entries.cell]
+    read = (unit >= 0) & index.kept[keep_of(selection)][entries.run]
+    unit, run = unit[read], entries.run[read]
+    has_slot = np.zeros((len(SLOTS), n), bool)
+    has_slot[entries.cell[read] // len(index.rows), unit] = True
+    side = np.array(SLOTS, object)[np.where(has_slot.sum(axis=0) == 1, has_slot.argmax(axis=0), SIDELESS)]
+    origin = np.full(n, "", object)
+    # The least direct origin among a person's trials is written last.
+    for name in sorted(index.run_origin_names, key=lambda name: name != "measured"):
+        origin[unit[index.run_origin.codes[run] == index.run_origin_names.index(name)]] = name
+    origin[index.simulated[units.person]] = "simulated"
+    flags = np.full(n, "", object)
+    flagged = index.run_flagged[run]
+    for place, text in dict.fromkeys(zip(unit[flagged], index.runs["flags"].array[run[flagged]], strict=True)):
+        flags[place] = f"{flags[place]} {text}".strip()
+    return [side, np.bincount(unit, minlength=n), origin, flags]
+
+
+def left_out(index: Index, design: Design, samples: Sequence[Sample], otherwise: str) -> pd.DataFrame:
+    """Everyone who passes the filters and gives no value of the first measure.
+
+    `otherwise` is the reason for those who have a value that the question could not use.
+    """
+    selection = design.selection
+    rows = []
+    for sample in samples:
+        measure = sample.group.own(design.measures[0])
+        missing = np.isnan(sample.values[0])
+        if measure in index.values and not index.values[measure].sided:
+            missing &= ~sample.units.second
+        units = sample.units.take(missing)
+        reasons = missing_reasons(index, measure, units, sample.group.limb, selection, otherwise)
+        rows += [(name, sample.group.name, why) for name, why in zip(index.people[units.person], reasons, strict=True)]
+    return pd.DataFrame(list(dict.fromkeys([*rows, *ungrouped(index, selection)])), columns=LEFT_OUT_COLUMNS)
+
+
+def ungrouped(index: Index, selection: Selection) -> list[tuple[str, str, str]]:
+    if selection.by is None or selection.by in FACTORS or selection.visit is None:
+        return []
+    blank = candidate_rows(index, selection) & np.asarray(index.texts(selection.by) == "")
+    return [(name, "", f"{selection.by} is blank") for name in index.people[index.row_person[blank]]]
+
+
+def missing_reasons(
+    index: Index, measure: Measure, units: Units, limb: str, selection: Selection, otherwise: str
+) -> list[str]:
+    def has(keep: Keep) -> Bools:
+        return np.isfinite(role_values(index, [measure], units, selection.summary, keep)[0])
+
+    by_slot = np.isfinite(slot_values(index, [measure], units.rows, selection.summary, "all")[0])
+    usable, counted, with_excluded = has(keep_of(selection)), has("counted"), has("all")
+    causes = {
+        **{
+            f"{name} is blank": usable & np.asarray(index.texts(name) == "")[units.rows]
+            for name in selection.covariates
+        },
+        otherwise: usable,
+        "every trial is flagged, and flagged trials are left out": counted,
+        "trials excluded": with_excluded,
+        **limb_causes(index, by_slot, units, limb, selection),
+    }
+    reasons: list[str] = np.select(list(causes.values()), list(causes), "no value at this visit").tolist()
+    for place, reason in enumerate(reasons):
+        if reason == "trials excluded":
+            reasons[place] = f"{reason}: {_exclusions(index, index.values[measure], units.take(np.array([place])))}"
+    for place, flags in _unusable(index, measure, units).items():
+        if reasons[place].startswith("no value"):
+            reasons[place] = f"no trial gave a value: {flags}"
+    return reasons
+
+
+def limb_causes(index: Index, by_slot: Bools, units: Units, limb: str, selection: Selection) -> dict[str, Bools]:
+    """Why someone who has values (`by_slot` says where) has none for this limb, likeliest first."""
+    person, measured, sided = units.person, by_slot.any(axis=0), by_slot[:SIDELESS].any(axis=0)
+    control, by_injury = index.control[person], limb in (*ROLE_SIDES, "symmetry")
+    by_dominance = ("dominant" in limb) | (
+        control & (limb == "symmetry" or (limb in ROLE_SIDES and "dominant" in selection.control_limb))
+    )
+    side_unknown = index.injured_slot[person] == NO_SLOT
+    named_by_side = by_slot[:2].any(axis=0)
+    both_limbs = by_slot[:SIDELESS].sum(axis=0) > 1
+    return {
+        "the value has no side": measured & ~sided,
+        "injured side unknown": sided & side_unknown & np.where(named_by_side, by_injury & ~control, not by_injury),
+        "dominant side unknown": sided & by_dominance & (index.dominant_slot[person] == NO_SLOT),
+        "no symmetry index, as a limb's value is zero or the signs differ": both_limbs & (limb == "symmetry"),
+        "no value for one limb" if limb == "symmetry" else "no value for this limb": sided,
+    }
+
+
+def _exclusions(index: Index, entries: Entries, units: Units) -> str:
+    runs = entries.run[_readers(index, units, entries.sided)[entries.cell] >= 0]
+    return "; ".join(dict.fromkeys(filter(None, index.runs["excluded"].array[runs])))
+
+
+def _unusable(index: Index, measure: Measure, units: Units) -> dict[int, str]:
+    """The flags of trials that this measure's source analysed without giving it a value, by unit."""
+    if measure not in index.values:
+        return {}
+    entries = index.values[measure]
+    failed = index.run_flagged & index.kept["counted"] & np.isin(index.run_row, units.rows)
+    failed[entries.run] = False
+    if not failed.any():
+        return {}
+    alike = (index.run_setting == index.run_setting[entries.run[0]]) & np.isin(
+        index.run_source, index.run_source[entries.run]
+    )
+    runs = np.flatnonzero(failed & alike)
+    flags = dict(zip(index.run_row[runs], index.runs["flags"].array[runs], strict=True))
+    return {place: flags[row] for place, row in enumerate(units.rows) if row in flags}

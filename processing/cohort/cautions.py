@@ -1,0 +1,81 @@
+"""What a reader of a result should know about how its values were made."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.cohort.design import Design
+from processing.cohort.index import SIDELESS, Index
+from processing.cohort.results import Provenance
+from processing.cohort.samples import Sample, is_sided, keep_of, slot_values
+from processing.cohort.selection import CONTROL_LIMBS, Selection
+from processing.cohort.wording import listing, people
+from processing.vocabulary import ROLE_SIDES
+
+
+def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Provenance) -> list[str]:
+    selection = design.selection
+    sided = any(is_sided(index, design, measure) for measure in design.measures)
+    notes = [*limb_notes(index, selection, samples), *_one_limb(index, design, samples)] if sided else []
+    metrics = [index.metrics[name] for name in dict.fromkeys(measure.metric for measure in design.measures)]
+    if selection.summary == "best":
+        undirected = [metric.label for metric in metrics if metric.better == "neither" and not metric.circular]
+        if undirected:
+            notes.append(f"No direction is known to be better for {listing(undirected)}, so best means highest.")
+    if circular := [metric.label for metric in metrics if metric.circular]:
+        notes.append(
+            f"{listing(circular)}: trials and limbs are averaged as directions, and people's values are written "
+            "around their circular mean."
+        )
+    if len(design.measures) == 1 and len(source.methods) > 1:
+        mixed = dict.fromkeys(source.methods["source"] + " " + source.methods["method"])
+        notes.append(f"The values come from more than one method or setting: {listing([m.strip() for m in mixed])}.")
+    return [*notes, *trial_notes(selection, source)]
+
+
+def trial_notes(selection: Selection, source: Provenance) -> list[str]:
+    notes = []
+    if selection.control_visit not in (None, selection.visit) and selection.visit is not None:
+        notes.append(f"Controls are taken from visit {selection.control_visit}.")
+    for trials, fate in (
+        (source.excluded, "excluded by hand and not counted"),
+        (source.flagged, "flagged but counted"),
+    ):
+        if len(trials):
+            distinct = trials.drop_duplicates(list(trials.columns[:-1]))
+            notes.append(f"{people(len(distinct), 'trial')} {fate}: {listing(list(distinct['participant'].unique()))}.")
+    if not selection.include_flagged:
+        notes.append("Flagged trials are left out.")
+    return notes
+
+
+def limb_notes(index: Index, selection: Selection, samples: Sequence[Sample]) -> list[str]:
+    notes = []
+    used = [sample.units.take(np.isfinite(sample.values).any(axis=0)) for sample in samples]
+    controls = len({person for units in used for person in units.person[index.control[units.person]]})
+    if controls and selection.by != "limb":
+        if selection.limb in ROLE_SIDES:
+            given = CONTROL_LIMBS[selection.control_limb].lower()
+            notes.append(f"For {people(controls)} with no injured side, the value is: {given}.")
+        elif selection.limb == "symmetry":
+            notes.append(f"For {people(controls)} with no injured side, the non-dominant limb stands for the injured.")
+    if any(units.second.any() for units in used):
+        notes.append("Limbs are pooled: n counts limbs, not people, so intervals are too narrow and p is too small.")
+    return notes
+
+
+def _one_limb(index: Index, design: Design, samples: Sequence[Sample]) -> list[str]:
+    lone = np.zeros(len(index.people), bool)
+    selection = design.selection
+    for sample in samples:
+        units = sample.units.take(sample.units.averaged)
+        measures = [sample.group.own(measure) for measure in design.measures]
+        by_slot = slot_values(index, measures, units.rows, selection.summary, keep_of(selection))
+        counted = np.isfinite(sample.values[:, sample.units.averaged])
+        lone[units.person[((np.isfinite(by_slot[:, :SIDELESS]).sum(axis=1) == 1) & counted).any(axis=0)]] = True
+    if not lone.any():
+        return []
+    scope = "" if len(design.measures) == 1 else " on some measure"
+    return [
+        f"Only one limb has a value{scope}, and stands for the mean of both, in: {listing(list(index.people[lone]))}."
+    ]

@@ -1,0 +1,214 @@
+"""One metric in one, two or more groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, several, wording
+from processing.cohort.cautions import cautions
+from processing.cohort.contrast import Contrast, against_value, between
+from processing.cohort.design import Design, design_one
+from processing.cohort.index import Index, index_of
+from processing.cohort.methods import EFFECTS, RANK_TESTS, TESTS, Layout
+from processing.cohort.results import Estimate, GroupSummary, Outcome, Provenance, estimate_of, summary_of
+from processing.cohort.samples import (
+    Sample,
+    compared_metric,
+    gather,
+    is_sided,
+    only_pairs,
+    require_answerable,
+    scattered_reason,
+    sharing,
+    straighten,
+)
+from processing.cohort.selection import Measure, Selection
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import ALPHA, ranks
+from processing.stats.describe import jarque_bera_p
+
+_FEW = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    metric: Metric  # as compared: a symmetry index has its own label, and the unit %
+    selection: Selection  # with the task, condition, visit and levels that were used
+    layout: Layout  # `methods.suited` gives the tests and effects that it allows
+    paired: bool  # the groups share people; two groups then hold only complete pairs
+    # participant, group (its name), value, visit, side (empty for a mean or an index), trials, origin, flags
+    points: pd.DataFrame
+    groups: tuple[GroupSummary, ...]
+    test: Outcome
+    effect: Estimate  # the first group minus the second; omega squared for more groups
+    difference: Estimate | None  # of means, in the metric's unit; None for more than two groups
+    # For more than two groups: a, b, n_a, n_b, test, difference, difference_low, difference_high, effect_name,
+    # effect, effect_low, effect_high, p, p_adjusted (Bonferroni). Otherwise empty.
+    pairs: pd.DataFrame
+    left_out: pd.DataFrame  # participant, group, reason
+    provenance: Provenance
+    notes: tuple[str, ...]  # sentences to show beside the result
+    finding: str  # a short sentence to stand above the figure
+    sentence: str  # for a paper's results section
+
+
+def compare(
+    snapshot: Snapshot,
+    metric: str | Measure,
+    selection: Selection,
+    test: str | None = None,
+    effect: str | None = None,
+    against: float | None = None,
+) -> Comparison:
+    """`test` is a key of `methods.TESTS` and `effect` of `methods.EFFECTS`; None takes the default for the design.
+
+    A single group is tested against the value `against`: by default 0, or 100 for a symmetry index.
+    """
+    index = index_of(snapshot)
+    design, samples, layout = prepare(index, metric, selection)
+    selection, (measure,) = design.selection, design.measures
+    compared, sided = compared_metric(index, design, measure), is_sided(index, design, measure)
+    if against is None:
+        against = 100.0 if sided and design.groups[0].limb == "symmetry" else 0.0
+    elif layout != "one":
+        raise QuestionError("Only a single group is tested against a value. Name one level, or none.")
+    groups = tuple(summary_of(sample.group.name, sample.group.label, sample.values) for sample in samples)
+
+    pairs, difference, direction = pd.DataFrame(columns=several.PAIR_COLUMNS), None, 0.0
+    if len(samples) > 2:
+        outcome, size = several.overall(samples, layout, selection, test)
+        pairs = several.each_pair(index, samples, outcome.name, effect)
+        notes = _several_notes(outcome, groups)
+    else:
+        found = contrast_of(samples, layout, test, effect, against)
+        outcome, size, difference = _read(found, layout, selection, test is not None, against)
+        direction, notes = _direction(found), _test_notes(found, layout, selection)
+
+    used, excluded = accounting.runs_behind(index, index.values, [measure], samples, selection)
+    source = accounting.provenance(index, used, excluded)
+    setting = wording.setting_text(selection, sided)
+    return Comparison(
+        metric=compared,
+        selection=selection,
+        layout=layout,
+        paired=layout in ("paired", "many_paired"),
+        points=accounting.points(index, measure, samples, selection),
+        groups=groups,
+        test=outcome,
+        effect=size,
+        difference=difference,
+        pairs=pairs,
+        left_out=accounting.left_out(index, design, samples, "no value in the other group to pair with"),
+        provenance=source,
+        notes=(*notes, *_swapped_limbs(index, design, groups), *cautions(index, design, samples, source)),
+        finding=wording.finding(compared, groups, outcome, direction, against),
+        sentence=wording.results_sentence(compared, setting, groups, outcome, difference, size, source.origins),
+    )
+
+
+def prepare(index: Index, metric: str | Measure, selection: Selection) -> tuple[Design, list[Sample], Layout]:
+    """The values that a comparison uses."""
+    design = design_one(index, index.values, metric, selection)
+    require_answerable(index, design)
+    samples, scattered = straighten(index, design, gather(index, design))
+    if scattered[0]:
+        raise QuestionError(scattered_reason(index.metrics[design.measures[0].metric]))
+    for sample in samples:
+        if np.isnan(sample.values).all():
+            raise QuestionError(_why_empty(index, design, sample))
+    shared = bool(sharing(index, samples)[0])
+    if len(samples) == 1:
+        return design, samples, "one"
+    if len(samples) > 2:
+        return design, samples, "many_paired" if shared else "many_independent"
+    return (design, list(only_pairs(*samples)), "paired") if shared else (design, samples, "independent")
+
+
+def contrast_of(
+    samples: Sequence[Sample], layout: Layout, test: str | None, effect: str | None, against: float
+) -> Contrast:
+    if layout == "one":
+        return against_value(samples[0], np.array([against]), test, effect)
+    return between(samples[0], samples[1], np.ones(1, bool), layout == "paired", test, effect)
+
+
+def _why_empty(index: Index, design: Design, sample: Sample) -> str:
+    selection = design.selection
+    absent = accounting.left_out(index, design, [sample], "")
+    reasons = absent.loc[absent["group"] == sample.group.name, "reason"].value_counts()
+    if reasons.empty:
+        return f"Nobody in this selection belongs to '{sample.group.label}'. Widen the filters or choose other levels."
+    where = f" at visit {selection.visit}" if selection.visit else ""
+    causes = "; ".join(f"{reason} ({wording.people(n)})" for reason, n in reasons.head(3).items())
+    unseen_controls = index.control[sample.units.person].all() and reasons.index[0] == "no value at this visit"
+    hint = " To use controls from another visit, add --control-visit." if unseen_controls and where else ""
+    return f"'{sample.group.label}' has no value of {design.measures[0].metric}{where}: {causes}.{hint}"
+
+
+def _read(
+    found: Contrast, layout: Layout, selection: Selection, chosen: bool, against: float
+) -> tuple[Outcome, Estimate, Estimate]:
+    name = found.tests[0]
+    statistic, df, p = (float(part[0]) for part in found.tested)
+    reason = wording.test_reason(name, layout, selection, chosen)
+    outcome = Outcome(name, TESTS[name].label, reason, TESTS[name].symbol, statistic, (df,) if df > 0 else (), p)
+    size = estimate_of(found.effect_name, EFFECTS[found.effect_name].label, found.effect, found.interval_methods[0])
+    label = f"Difference from {against:g}" if layout == "one" else "Difference"
+    if name == "ancova":
+        label = f"Difference adjusted for {wording.listing(selection.covariates)}"
+    return outcome, size, estimate_of("mean_difference", label, found.difference, "t")
+
+
+def _direction(found: Contrast) -> float:
+    """The way that the test points. With outliers, ranks can point away from the means."""
+    if found.tests[0] == "rank_sum":
+        return float(found.tested.statistic[0] - np.isfinite(found.a).sum() * np.isfinite(found.b).sum() / 2)
+    if found.tests[0] == "signed_rank":
+        change = found.a - found.b
+        return float(np.nansum(np.sign(change) * ranks(np.where(change == 0, np.nan, np.abs(change)))[0]))
+    return float(found.difference.value[0])
+
+
+def _test_notes(found: Contrast, layout: Layout, selection: Selection) -> list[str]:
+    name = found.tests[0]
+    if found.notes[0]:
+        return found.notes
+    notes = []
+    if np.isnan(found.effect.value[0]):
+        notes.append("There is no standardised effect, since there is no variance, or too few people, to scale it by.")
+    if min(np.isfinite(found.a).sum(), np.isfinite(found.b).sum()) < _FEW:
+        notes.append(f"With fewer than {_FEW} people in a group, the test and the intervals say little.")
+    tested = [found.a, found.b] if layout == "independent" else [found.a - found.b]
+    if name not in (*RANK_TESTS, "ancova") and any(jarque_bera_p(values)[0] < ALPHA for values in tested):
+        notes.append(f"The values do not look normal (Jarque-Bera p < {ALPHA}). See whether a rank test agrees.")
+    if selection.covariates and name != "ancova":
+        notes.append(f"Each pair has the same {wording.listing(selection.covariates)}, so adjusting changes nothing.")
+    return notes
+
+
+def _several_notes(outcome: Outcome, groups: Sequence[GroupSummary]) -> list[str]:
+    if np.isnan(outcome.p):
+        return ["The groups cannot be tested together: there are too few people, or the values do not vary."]
+    spreads = [group.sd for group in groups if group.n > 1]
+    if outcome.name != "kruskal" and max(spreads) > 2 * min(spreads):
+        return ["One group's SD is over twice another's, and this test assumes them equal. Compare two at a time."]
+    return []
+
+
+def _swapped_limbs(index: Index, design: Design, groups: Sequence[GroupSummary]) -> list[str]:
+    """An injured limb that clearly outdoes the other more often means swapped labels than a finding."""
+    metric = index.metrics[design.measures[0].metric]
+    if design.groups[0].limb != "symmetry" or not is_sided(index, design, design.measures[0]):
+        return []
+    if (metric.better == "lower") != (metric.symmetry == "inverse"):
+        return []
+    return [
+        f"In '{group.label}' the symmetry index is clearly above 100 %. If the injured limb should be the worse one, "
+        "check that the limb labels are not swapped."
+        for group in groups
+        if group.ci[0] > 100 and group.mean > 105
+    ]

@@ -1,0 +1,35 @@
+"""Describes one group."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.stats.arrays import Floats, mean, moments, quantiles, ratio, t_interval
+
+
+class Description(NamedTuple):
+    n: Floats
+    mean: Floats
+    sd: Floats
+    ci_low: Floats
+    ci_high: Floats
+    q1: Floats
+    median: Floats
+    q3: Floats
+    normality_p: Floats
+
+
+def describe(x: Floats) -> Description:
+    n, centre, variance = moments(x)
+    _, low, high = t_interval(centre, np.sqrt(ratio(variance, n)), n - 1)
+    q1, median, q3 = quantiles(x, (0.25, 0.5, 0.75))
+    return Description(n, centre, np.sqrt(variance), low, high, q1, median, q3, jarque_bera_p(x))
+
+
+def jarque_bera_p(x: Floats) -> Floats:
+    """From skewness and kurtosis, against χ² on 2 degrees of freedom (Jarque and Bera 1987)."""
+    n, centre, variance = moments(x)
+    z = ratio(x - centre[..., None], np.sqrt(variance * ratio(n - 1, n))[..., None])
+    squares = z * z
+    statistic = n / 6 * (mean(squares * z) ** 2 + (mean(squares * squares) - 3) ** 2 / 4)
+    return np.where(n > 2, np.exp(-statistic / 2), np.nan)

@@ -1,0 +1,95 @@
+"""The permutation max-t test for curves (Nichols and Holmes 2002; Pataky et al. 2015)."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.stats.arrays import ALPHA, Floats, moments, ratio, zero_filled
+
+PERMUTATIONS = 10_000
+_SEED = 20150501
+_BATCH = 1000
+_TIE = 1e-10
+
+
+class Cluster(NamedTuple):
+    start: int  # the first and last nodes beyond the threshold
+    end: int
+    peak: int
+    peak_t: float
+    p: float  # of the peak, corrected over the whole curve
+
+
+class CurveTest(NamedTuple):
+    t: Floats  # NaN at nodes with no variance
+    threshold: float  # infinite if there are too few relabellings for any result to be significant
+    p: float
+    clusters: tuple[Cluster, ...]
+    permutations: int
+    exact: bool
+
+
+def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+    """Student's t at each node; curves are nodes × people.
+
+    t rises with the correlation between the curves and the group labels, so each batch of relabellings is one product.
+    """
+    n_a, n = a.shape[-1], a.shape[-1] + b.shape[-1]
+    pooled = np.concatenate([a, b], axis=-1)
+    _, centre, variance = moments(pooled)
+    scores = ratio(pooled - centre[:, None], np.sqrt(variance * (n - 1) * n_a * (n - n_a) / n)[:, None])
+    labels = (np.arange(n) < n_a).astype(float)
+    if comb(n, n_a) <= permutations:
+        chosen = np.array(list(combinations(range(n), n_a)))
+        every = np.zeros((len(chosen), n))
+        np.put_along_axis(every, chosen, 1.0, axis=1)
+        return _max_t(scores, labels, iter([every]), n - 2, exact=True)
+    batches = _batches(permutations, labels, lambda rng, size: rng.permuted(np.tile(labels, (size, 1)), axis=1))
+    return _max_t(scores, labels, batches, n - 2, exact=False)
+
+
+def paired_max_t(differences: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+    """The one-sample t at each node, under random signs for each person's curve."""
+    n = differences.shape[-1]
+    scores = ratio(differences, np.sqrt(n * np.square(differences).sum(axis=-1))[:, None])
+    labels = np.ones(n)
+    if 2**n <= permutations:
+        every = 1.0 - 2 * ((np.arange(2**n)[:, None] >> np.arange(n)) & 1)
+        return _max_t(scores, labels, iter([every]), n - 1, exact=True)
+    batches = _batches(permutations, labels, lambda rng, size: 1.0 - 2 * rng.integers(0, 2, (size, n), np.int8))
+    return _max_t(scores, labels, batches, n - 1, exact=False)
+
+
+def _batches(total: int, observed: Floats, draw: Callable[[np.random.Generator, int], Floats]) -> Iterator[Floats]:
+    """The observed labelling is one of them, so that p is never zero."""
+    rng = np.random.default_rng(_SEED)
+    yield observed[None]
+    for done in range(1, total, _BATCH):
+        yield draw(rng, min(_BATCH, total - done))
+
+
+def _max_t(scores: Floats, labels: Floats, batches: Iterator[Floats], df: int, *, exact: bool) -> CurveTest:
+    def as_t(r: Floats) -> Floats:
+        rest = 1 - r**2
+        return r * np.sqrt(ratio(df, np.where(rest > 1e-13, rest, 0.0)))
+
+    observed = scores @ labels
+    usable = zero_filled(scores).T
+    null = np.sort(np.concatenate([np.abs(batch @ usable).max(axis=1) for batch in batches]))
+    size = np.abs(zero_filled(observed))
+    p = 1 - np.searchsorted(null, size - _TIE) / len(null)
+    critical = null[len(null) - 1 - int(ALPHA * len(null))]
+    t = as_t(observed)
+    edges = np.flatnonzero(np.diff(size > critical + _TIE, prepend=False, append=False)).reshape(-1, 2)
+    peaks = [start + int(np.argmax(size[start:stop])) for start, stop in edges]
+    clusters = tuple(
+        Cluster(int(start), int(stop) - 1, int(peak), float(t[peak]), float(p[peak]))
+        for (start, stop), peak in zip(edges, peaks, strict=True)
+    )
+    threshold = float(as_t(critical)) if critical < null[-1] - _TIE else np.inf
+    return CurveTest(
+        t, threshold, float(p.min()) if np.isfinite(observed).any() else np.nan, clusters, len(null), exact
+    )
