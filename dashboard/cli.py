@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import exporting, importing
+from dashboard.commands import demo, exporting, importing
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -15,6 +15,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command("demo")(demo.demo)
 app.command("import")(importing.import_folder)
 app.command("reprocess")(importing.reprocess)
 app.command("settings")(importing.list_settings)

@@ -47,10 +47,14 @@ class Body:
     @property
     def forefoot_m(self) -> float:
         """How far the point that the foot pushes off from is ahead of the ankle."""
-        return 0.092 * self.height_m
+        return 0.1 * self.height_m
 
-    def hip_from_centre_m(self, side: str) -> FloatArray:
+    def hip_m(self, side: str) -> FloatArray:
+        """From the pelvis's origin, which is where the centre of mass is in standing."""
         return self.height_m * np.array([0.0, 0.05 * OUTWARD[side], -0.045])
+
+
+USUAL_BODY = Body()
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +99,18 @@ class Leg:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """One trial of one body. The centre of mass is taken as fixed in the pelvis, and is the pelvis's origin."""
+    """One trial of one body. A hop has only the leg that is hopped on."""
 
     body: Body
     time_s: FloatArray
-    rate_hz: float
+    centre_of_mass_m: FloatArray
     pelvis: Pose
     trunk: Pose
     legs: Mapping[str, Leg]
+
+    @property
+    def rate_hz(self) -> float:
+        return 1 / float(self.time_s[1] - self.time_s[0])
 
     def segment(self, name: str, side: str) -> Pose:
         if name in ("pelvis", "trunk"):

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.recording import FloatArray, Recording
-from processing.simulate.body import OUTWARD, Body, Motion
+from processing.simulate.body import OUTWARD, USUAL_BODY, Body, Motion
 from processing.simulate.hop_motion import PREPARATION_S, RECOVERY_S, Hop, HopStyle, hop_motion
 from processing.simulate.imu import USUAL_DEVICE, Device, motion_rate_hz, record_imus
 
 HOP_COUNTS = {"single_hop": 1, "triple_hop": 3, "crossover_hop": 3}
 _USUAL_HOP_M = {"single_hop": 1.35, "triple_hop": 1.45, "crossover_hop": 1.3}
 _MOTION_RATE_HZ = 750.0
-_USUAL_BODY = Body()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ def simulate_hop(
     still_s: float = 2.0,
     closing_still_s: float = 1.0,
     device: Device = USUAL_DEVICE,
-    body: Body = _USUAL_BODY,
+    body: Body = USUAL_BODY,
     style: HopStyle | None = None,
 ) -> SimulatedHop:
     """Simulates one trial. The same seed gives the same movement at any rate and with any sensors.

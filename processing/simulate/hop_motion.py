@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.recording import FloatArray
 from processing.simulate.body import OUTWARD, UP_M_S2, Body, Motion, join_leg, pitched_ankle_m, rolling_foot, upper_body
-from processing.simulate.paths import FREE, Key, rest, smooth_path, wander
+from processing.simulate.paths import FREE, Key, jolts, rest, smooth_path, wander
 
 # From the first movement to the first take-off, and from the last landing to standing upright again.
 PREPARATION_S = 0.8
@@ -17,8 +17,8 @@ RECOVERY_S = 1.1
 _PUSH_S = 0.23
 _HEEL_RISE_S = 0.16
 _SHOCK_S = 0.24
-# Starting from a standstill or coming to one takes the posture of a contact this long.
-_STANDSTILL_CONTACT_S = 0.42
+# Starting from a standstill, and coming to one, take the posture of contacts this long.
+_STARTING_S, _STOPPING_S = 0.42, 0.9
 _STANDING_LEG = 0.985
 
 
@@ -72,7 +72,7 @@ def hop_motion(
 ) -> Motion:
     """Moves the centre of mass, the foot and the pelvis through key frames; the leg follows from them."""
     contacts = [following.take_off_s - hop.landing_s for hop, following in pairwise(hops)]
-    around = pairwise([_STANDSTILL_CONTACT_S, *contacts, _STANDSTILL_CONTACT_S])
+    around = pairwise([_STARTING_S, *contacts, _STOPPING_S])
     flights = [_plan_flight(body, hop, style, *times_s, rng) for hop, times_s in zip(hops, around, strict=True)]
     centre_m = smooth_path(_centre_keys(body, side, flights, style), time_s)
     centre_m += _landing_shocks(flights, style, time_s)
@@ -83,12 +83,13 @@ def hop_motion(
     contacts_s = np.reshape([-np.inf, *instants_s, np.inf], (-1, 2))
     foot_rad = smooth_path(angle_keys, time_s) + 0.15 * sway_rad
     foot = rolling_foot(body, smooth_path(ground_keys, time_s), foot_rad, time_s, contacts_s)
-    pelvis, trunk = upper_body(body, centre_m, posture_rad + sway_rad, posture_rad * [-0.8, 1.5, -0.6] + sway_rad)
-    hip_m = pelvis.point(body.hip_from_centre_m(side))
+    pelvis_m = centre_m + _hip_hinge_m(contacts_s, centre_m[:, 2], time_s)
+    pelvis, trunk = upper_body(body, pelvis_m, posture_rad + sway_rad, posture_rad * [-0.8, 1.5, -0.6] + sway_rad)
+    hip_m = pelvis.point(body.hip_m(side))
     bend = 1 - np.linalg.norm(hip_m - foot.origin_m, axis=1) / body.leg_m
     knee_yaw_rad = OUTWARD[side] * (0.08 - style.valgus_rad * bend / 0.15) + posture_rad[:, 2] / 2 + sway_rad[:, 0]
     leg = join_leg(body, hip_m, foot, knee_yaw_rad, contacts_s)
-    return Motion(body, time_s, 1 / float(time_s[1] - time_s[0]), pelvis, trunk, {side: leg})
+    return Motion(body, time_s, centre_m, pelvis, trunk, {side: leg})
 
 
 def _plan_flight(
@@ -98,10 +99,10 @@ def _plan_flight(
     forward_m = float(hop.step_m[0])
     push_rad = (0.52 + 0.28 * math.tanh(forward_m / 1.2)) * rng.uniform(0.92, 1.08)
     strike_rad = style.strike_rad * rng.uniform(0.8, 1.2)
-    lean_m = hop.step_m * [0.5 * before_s / (before_s + hop.flight_s), 0.15, 0]
-    reach_m = hop.step_m * [0.39 * after_s / (after_s + hop.flight_s), 0.25, 0]
+    lean_m = hop.step_m * [0.54 * before_s / (before_s + hop.flight_s), 0.15, 0]
+    reach_m = hop.step_m * [0.41 * after_s / (after_s + hop.flight_s), 0.25, 0]
     lean_m[0] = 0.05 + 0.8 * body.leg_m * math.tanh(lean_m[0] / (0.8 * body.leg_m))
-    reach_m[0] = 0.6 * body.leg_m * math.tanh(reach_m[0] / (0.6 * body.leg_m))
+    reach_m[0] = 0.7 * body.leg_m * math.tanh(reach_m[0] / (0.7 * body.leg_m))
     leaving_m = hop.start_m + _centre_over_foot(body, lean_m, push_rad, 0.968)
     arriving_m = hop.end_m + _centre_over_foot(body, -reach_m, strike_rad, 0.985)
     return _Flight(hop, push_rad, strike_rad, leaving_m, arriving_m)
@@ -110,7 +111,7 @@ def _plan_flight(
 def _centre_over_foot(body: Body, level_m: FloatArray, pitch_rad: float, leg_share: float) -> FloatArray:
     """Where the centre of mass is, given its horizontal place and how far the leg is extended."""
     ankle_m = pitched_ankle_m(body, pitch_rad)
-    hip_m = body.hip_from_centre_m("left")
+    hip_m = body.hip_m("left")
     across_m = math.hypot(level_m[0] - ankle_m[0], level_m[1], hip_m[1])
     rise_m = math.sqrt((leg_share * body.leg_m) ** 2 - across_m**2)
     return np.array([level_m[0], level_m[1], ankle_m[2] + rise_m - hip_m[2]])
@@ -129,8 +130,8 @@ def _centre_keys(body: Body, side: str, flights: list[_Flight], style: HopStyle)
         keys.append(Key(flight.hop.take_off_s, flight.leaving_m, flight.velocity_m_s(0), -UP_M_S2))
         keys.append(Key(flight.hop.landing_s, flight.arriving_m, flight.velocity_m_s(flight.hop.flight_s), -UP_M_S2))
     absorbing_s = 0.19 / style.stiffness
-    lowest_m = last.arriving_m[2] + 0.5 * absorbing_s * last.velocity_m_s(last.hop.flight_s)[2]
-    balanced_m = last.hop.end_m + np.array([0.08, 0.01 * OUTWARD[side], FREE])
+    lowest_m = last.arriving_m[2] + 0.45 * absorbing_s * last.velocity_m_s(last.hop.flight_s)[2]
+    balanced_m = last.hop.end_m + np.array([0.1, 0.01 * OUTWARD[side], lowest_m + 0.035])
     return [
         *keys,
         Key(last.hop.landing_s + absorbing_s, [FREE, FREE, lowest_m], [FREE, FREE, 0]),
@@ -141,13 +142,22 @@ def _centre_keys(body: Body, side: str, flights: list[_Flight], style: HopStyle)
 
 def _landing_shocks(flights: list[_Flight], style: HopStyle, time_s: FloatArray) -> FloatArray:
     """The leg is stiffest just after touchdown, which brings part of the landing's force forward into a peak."""
-    shift_m = np.zeros((len(time_s), 3))
-    for flight in flights:
-        during = slice(*np.searchsorted(time_s, [flight.hop.landing_s, flight.hop.landing_s + _SHOCK_S]))
-        share = (time_s[during] - flight.hop.landing_s) / _SHOCK_S
-        size_m = -flight.velocity_m_s(flight.hop.flight_s) * [0.3, 0.3, 1.6] * style.stiffness
-        shift_m[during] += np.outer(share**3 * (1 - share) ** 5, size_m)
-    return shift_m
+    give_s = style.stiffness * np.array([0.0015, 0.0015, 0.008])
+    sizes_m = [-flight.velocity_m_s(flight.hop.flight_s) * give_s for flight in flights]
+    return jolts(time_s, [flight.hop.landing_s for flight in flights], sizes_m, _SHOCK_S)
+
+
+def _hip_hinge_m(contacts_s: FloatArray, height_m: FloatArray, time_s: FloatArray) -> FloatArray:
+    """Part of every crouch is the trunk folding forward, which leaves the pelvis above and behind the body's centre."""
+    keys = []
+    for on_s, off_s in contacts_s:
+        from_s = off_s - PREPARATION_S if math.isinf(on_s) else on_s
+        until_s = on_s + RECOVERY_S if math.isinf(off_s) else off_s
+        during = slice(*np.searchsorted(time_s, [from_s, until_s]))
+        lowest = during.start + int(height_m[during].argmin())
+        depth_m = np.interp([from_s, until_s], time_s, height_m).mean() - height_m[lowest]
+        keys += [rest(from_s, 0), Key(time_s[lowest], depth_m, 0), rest(until_s, 0)]
+    return smooth_path(keys, time_s) * [-0.35, 0, 0.25]
 
 
 def _foot_keys(

@@ -72,6 +72,16 @@ def wander(rng: np.random.Generator, time_s: FloatArray, sizes: ArrayLike, frequ
     return smooth_path([Key(at_s, value) for at_s, value in zip(key_s, values, strict=True)], time_s)
 
 
+def jolts(time_s: FloatArray, starts_s: Sequence[float], sizes_m: Sequence[ArrayLike], lasting_s: float) -> FloatArray:
+    """Brief displacements that come back to nothing: a sharp acceleration, repaid by a gentler one the other way."""
+    shift_m = np.zeros((len(time_s), 3))
+    for start_s, size_m in zip(starts_s, sizes_m, strict=True):
+        during = slice(*np.searchsorted(time_s, [start_s, start_s + lasting_s]))
+        share = (time_s[during] - start_s) / lasting_s
+        shift_m[during] += np.outer((share / (3 / 8)) ** 3 * ((1 - share) / (5 / 8)) ** 5, size_m)
+    return shift_m
+
+
 def smooth_step(share: FloatArray) -> FloatArray:
     """Rises from 0 to 1 as `share` does, level at both ends."""
     share = np.clip(share, 0, 1)
