@@ -1,0 +1,96 @@
+"""The Dash app. One callback draws whichever page the URL names; the server keeps nothing about a viewer."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, _dash_renderer, no_update
+
+from dashboard.address import Address
+from dashboard.components import shell
+from dashboard.components.blocks import GRAPH, view_components
+from dashboard.components.inputs import INPUT, SWITCH, bindings, control_bar
+from dashboard.components.links import REDIRECT, REQUEST
+from dashboard.pages import PAGES, open_page
+from processing.errors import KneelabError
+from processing.store import Store
+
+logger = logging.getLogger(__name__)
+
+
+def create_app(store: Store, prefix: str = "/") -> Dash:
+    """`prefix` is the path that the app lives under, such as "/knee/"."""
+    # Mantine components 3 need React 19, and this is Dash's only way to choose it.
+    _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]
+    app = Dash(
+        __name__,
+        title="kneelab",
+        update_title=None,
+        assets_folder=str(Path(__file__).with_name("assets")),
+        url_base_pathname=f"/{prefix.strip('/')}/".replace("//", "/"),
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        enable_mcp=False,
+    )
+    app.layout = shell.frame()
+    _bind_to_url(app)
+
+    @app.callback(
+        output={
+            **{part: Output(part, "children") for part in ("header", "filters", "controls", "view")},
+            **{part: Output(part, "data") for part in ("bindings", "title")},
+        },
+        inputs={"request": Input(REQUEST, "data")},
+        prevent_initial_call=True,
+    )
+    def draw(request: dict[str, Any]) -> dict[str, Any]:
+        try:
+            return _screen(store, Address.parse(request["url"]))
+        except KneelabError as error:
+            return _failure(str(error))
+        except Exception:
+            logger.exception("A page could not be drawn")
+            return _failure("This is a fault in kneelab, not in your data. The server's log has the details.")
+
+    for page in PAGES:
+        if page.callbacks:
+            page.callbacks(app, store)
+    return app
+
+
+def _screen(store: Store, address: Address) -> dict[str, Any]:
+    page, context = open_page(store, address)
+    view = page.view(context)
+    filtered = page.about_cohort and not context.snapshot.participants.empty
+    filter_controls = [control for entry in context.filters.panel for control in entry.controls] if filtered else []
+    return {
+        "header": shell.header(context, PAGES),
+        "filters": shell.filter_panel(context) if filtered else [],
+        "controls": control_bar(view.controls),
+        "view": view_components(context, view),
+        "bindings": bindings([*filter_controls, *view.controls], keep_empty=view.controls),
+        "title": f"{page.label} · kneelab",
+    }
+
+
+def _failure(message: str) -> dict[str, Any]:
+    """Leaves the menu and the controls as they were, so that the viewer can step back."""
+    unchanged = dict.fromkeys(("header", "filters", "controls", "bindings", "title"), no_update)
+    return {**unchanged, "view": shell.failure(message)}
+
+
+def _bind_to_url(app: Dash) -> None:
+    def in_browser(function: str, *dependencies: Any) -> None:
+        app.clientside_callback(ClientsideFunction("kneelab", function), *dependencies)
+
+    in_browser("redirected", Output(REQUEST, "data"), Input(REDIRECT, "data"))
+    in_browser("setTitle", Input("title", "data"))
+    in_browser(
+        "controlsChanged",
+        Input({"type": INPUT, "parameter": ALL}, "value"),
+        Input({"type": SWITCH, "parameter": ALL}, "checked"),
+        State("bindings", "data"),
+    )
+    graphs = {"type": GRAPH, "name": ALL}
+    in_browser("pointClicked", Input(graphs, "clickData"), State(graphs, "figure"))

@@ -1,0 +1,1 @@
+"""Views and controls to Dash components."""

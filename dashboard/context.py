@@ -1,0 +1,51 @@
+"""What a page is given. One is made for each request and then dropped."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from dashboard.address import Address, ParameterValue
+from dashboard.colours import colours
+from dashboard.controls import Form
+from dashboard.figures import theme
+from dashboard.filters import Filters, is_filter, read_filters
+from processing.snapshot import Snapshot
+from processing.store import Store
+
+# With the filters, these follow the viewer from page to page.
+SHARED_PARAMETERS = frozenset(
+    {"metric", "task", "condition", "visit", "limb", "by", "level"}
+    | {"summary", "flagged", "adjust", "control_limb", "control_visit"}
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    store: Store
+    snapshot: Snapshot  # use this one throughout: the store's may change during the request
+    address: Address
+    _colours: dict[str | None, dict[str, str]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def form(self) -> Form:
+        return Form(self.address)
+
+    @cached_property
+    def filters(self) -> Filters:
+        return read_filters(self.snapshot, self.address)
+
+    def link(self, page: str, **parameters: ParameterValue) -> Address:
+        """Another page, with the selection carried along."""
+        carried = self.address.keeping(lambda name: name in SHARED_PARAMETERS or is_filter(name))
+        return Address(page, carried.parameters).changed(parameters)
+
+    def here(self, **parameters: ParameterValue) -> Address:
+        return self.address.changed(parameters)
+
+    def shown_id(self, participant: str) -> str:
+        """Every participant id that a person gets to see comes through here."""
+        return participant
+
+    def colour(self, by: str | None, level: str) -> str:
+        if by not in self._colours:
+            self._colours[by] = colours(self.snapshot, by)
+        return self._colours[by].get(level, theme.MUTED)

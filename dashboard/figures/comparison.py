@@ -1,0 +1,245 @@
+"""Every participant's value, as rainclouds or paired lines, beside an estimation plot of the difference."""
+
+import math
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dashboard import formats
+from dashboard.figures import theme
+from dashboard.view import PlotlyFigure
+from processing.cohort.compare import Comparison
+from processing.cohort.results import Estimate, GroupSummary
+from processing.recording import FloatArray, IntArray
+
+# Below this, a density says more about its smoothing than about the people.
+MIN_N_FOR_CLOUD = 8
+MAX_PAIRS_DRAWN = 10
+
+
+def comparison_figure(result: Comparison, colours: Sequence[str], shown_id: Callable[[str], str]) -> PlotlyFigure:
+    value_range = _value_range(result)
+    estimates, layout = _estimation(result, value_range)
+    end = layout["xaxis2"]["domain"][0] - 0.03 if estimates else 1
+    return theme.figure(
+        [*_rainclouds(result, colours, shown_id), *estimates],
+        showlegend=False,
+        annotations=[_effect_label(result)],
+        margin={"t": 34},
+        xaxis={**_group_axis(result), "domain": [0, end]},
+        yaxis=theme.axis(formats.metric_label(result.metric), range=value_range, fixedrange=True),
+        **layout,
+    )
+
+
+def person_figure(
+    result: Comparison, colours: Sequence[str], shown_id: Callable[[str], str], participant: str
+) -> PlotlyFigure:
+    """The groups, with one person ringed."""
+    own = (result.points["participant"] == participant).to_numpy()
+    x, y = _places(result)[2][own], result.points["value"].to_numpy()[own]
+    ring = {"symbol": "circle-open", "size": 20, "color": theme.INK, "line": {"width": 2.5}}
+    label = {"text": f"<b>{theme.escape(shown_id(participant))}</b>", "textposition": "middle left"}
+    mark = {"type": "scatter", "mode": "markers+text", "x": x, "y": y, "marker": ring, "hoverinfo": "skip", **label}
+    return theme.figure(
+        [*_rainclouds(result, colours, shown_id), mark],
+        showlegend=False,
+        height=320,
+        margin={"t": 8},
+        xaxis=_group_axis(result),
+        yaxis=theme.axis(formats.metric_label(result.metric), fixedrange=True),
+    )
+
+
+def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
+    """Between -1 and 1, and a person's own, so that points keep their places when a filter changes."""
+    hashes = np.array([zlib.crc32(name.encode()) for name in participants], dtype=float)
+    return 2 * (hashes * 0.6180339887 % 1) - 1
+
+
+def _effect_label(result: Comparison) -> dict[str, Any]:
+    """Inside the figure, so that it goes wherever the figure is pasted."""
+    effect, p = result.effect, formats.p_value(result.test.p)
+    parts = []
+    if math.isfinite(effect.value):
+        interval = f" (95 % CI {formats.fixed(effect.ci[0])} to {formats.fixed(effect.ci[1])})"
+        parts.append(f"{effect.label} <b>{formats.fixed(effect.value)}</b>{interval * math.isfinite(effect.ci[0])}")
+    if math.isfinite(result.test.p):
+        parts.append(theme.escape(f"{result.test.label}, p {p if p.startswith('<') else f'= {p}'}"))
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1.02, "yanchor": "bottom"}
+    return {"text": "  ·  ".join(parts), "showarrow": False, **place}
+
+
+def _places(result: Comparison) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Each point's group, the way each group's cloud faces, and each point's x."""
+    points = result.points
+    group = pd.Index([each.name for each in result.groups]).get_indexer(pd.Index(points["group"]))
+    # Two paired groups turn their backs on each other, so that no line crosses a cloud.
+    outward = np.array([-1.0, 1.0] if result.layout == "paired" else [1.0] * len(result.groups))
+    spread = 0.05 if result.paired else 0.13
+    return group, outward, group - outward[group] * (spread + 0.07) + spread * jitter(points["participant"])
+
+
+def _rainclouds(result: Comparison, colours: Sequence[str], shown_id: Callable[[str], str]) -> list[theme.PlotlyTrace]:
+    points = result.points
+    place, outward, x = _places(result)
+    traces = [_paired_lines(points, x)] if result.paired else []
+    for index, (group, colour) in enumerate(zip(result.groups, colours, strict=True)):
+        own = place == index
+        if group.n >= MIN_N_FOR_CLOUD and group.sd > 0:
+            traces.append(_cloud(points["value"][own], index + 0.06 * outward[index], outward[index], colour))
+        traces += [_rain(points[own], x[own], colour, result.metric.unit, shown_id), _mean(group, index)]
+    return traces
+
+
+def _group_axis(result: Comparison) -> dict[str, Any]:
+    ticks = [f"{theme.wrapped(group.label, 16)}<br>n = {group.n}" for group in result.groups]
+    return {"range": [-0.55, len(ticks) - 0.45], **_category_axis(ticks)}
+
+
+def _category_axis(ticks: Sequence[str]) -> dict[str, Any]:
+    places = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "tickangle": 0 if len(ticks) <= 8 else "auto"}
+    return {**places, "tickfont": {"color": theme.INK}, "fixedrange": True}
+
+
+def _cloud(values: pd.Series, x: float, outward: float, colour: str) -> theme.PlotlyTrace:
+    return {
+        "type": "violin",
+        "x0": x,
+        "y": values.to_numpy(),
+        "side": "positive" if outward > 0 else "negative",
+        "width": 0.56,
+        "spanmode": "hard",
+        "points": False,
+        "line": {"width": 0},
+        "fillcolor": theme.translucent(colour, 0.28),
+        "hoverinfo": "skip",
+    }
+
+
+def _rain(
+    points: pd.DataFrame, x: FloatArray, colour: str, unit: str, shown_id: Callable[[str], str]
+) -> theme.PlotlyTrace:
+    rows = list(zip(*(points[name] for name in ("participant", "value", "trials", "flags", "origin")), strict=True))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": points["value"].to_numpy(),
+        "marker": {
+            "color": theme.translucent(colour, 0.75),
+            "size": 10 if len(rows) <= 60 else 8 if len(rows) <= 300 else 4,
+            "symbol": [
+                ("circle" if origin not in ("estimated", "virtual") else "diamond") + ("-open" if flags else "")
+                for *_, flags, origin in rows
+            ],
+            "line": {"width": [2 if flags else 0.5 for *_, flags, _ in rows], "color": "white"},
+        },
+        "customdata": [theme.point_link(participant=who) for who, *_ in rows],
+        "hovertext": [
+            theme.hover(
+                shown_id(who),
+                formats.with_unit(formats.number(value), unit),
+                formats.counted(trials, "trial") + (", flagged" if flags else ""),
+            )
+            for who, value, trials, flags, _ in rows
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def _paired_lines(points: pd.DataFrame, x: FloatArray) -> theme.PlotlyTrace:
+    person = pd.factorize(points["participant"])[0]
+    order = np.lexsort((x, person))
+    breaks = np.flatnonzero(np.diff(person[order])) + 1
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": np.insert(x[order], breaks, np.nan),
+        "y": np.insert(points["value"].to_numpy(float)[order], breaks, np.nan),
+        "line": {"width": 1, "color": theme.translucent(theme.MUTED, 0.25)},
+        "hoverinfo": "skip",
+    }
+
+
+def _interval_marks(
+    x: Sequence[float], estimates: Sequence[tuple[float, float, float]], titles: Sequence[str]
+) -> theme.PlotlyTrace:
+    """Each estimate is a value and the two ends of its interval."""
+    value, low, high = np.array(estimates, dtype=float).reshape(-1, 3).T
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": list(x),
+        "y": value,
+        "marker": {"color": theme.INK, "size": 10},
+        "error_y": {"array": high - value, "arrayminus": value - low, "color": theme.INK, "thickness": 3, "width": 0},
+        "hovertext": [
+            theme.hover(title, formats.with_interval(*estimate))
+            for title, estimate in zip(titles, estimates, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def _mean(group: GroupSummary, x: int) -> theme.PlotlyTrace:
+    return _interval_marks([x], [(group.mean, *group.ci)], [f"{group.label}: mean (95 % CI)"])
+
+
+def _baseline(result: Comparison, difference: Estimate) -> float:
+    """The value at which the difference is zero: the second group's mean, or what one group is tested against."""
+    return result.groups[1].mean if len(result.groups) == 2 else result.groups[0].mean - difference.value
+
+
+def _value_range(result: Comparison) -> list[float]:
+    shown = [*result.points["value"], *(end for group in result.groups for end in group.ci)]
+    if result.difference:
+        baseline = _baseline(result, result.difference)
+        shown += [baseline + offset for offset in (0, result.difference.value, *result.difference.ci)]
+    finite = [value for value in shown if math.isfinite(value)] or [0.0]
+    low, high = min(finite), max(finite)
+    margin = 0.06 * (high - low) or 0.1 * abs(high) or 1
+    return [low - margin, high + margin]
+
+
+def _estimation(result: Comparison, value_range: Sequence[float]) -> tuple[list[theme.PlotlyTrace], dict[str, Any]]:
+    """The right-hand panel. A lone difference shares the values' scale, as in a Gardner-Altman plot."""
+    difference, pairs = result.difference, result.pairs
+    unit = f" ({result.metric.unit})" if result.metric.unit else ""
+    y_axis = theme.axis(f"Difference{unit}", anchor="x2", side="right", showgrid=False, showline=True, fixedrange=True)
+    if difference and math.isfinite(difference.value):
+        baseline = _baseline(result, difference)
+        estimates, titles = [(difference.value, *difference.ci)], [difference.label]
+        second = result.groups[1].label if len(result.groups) == 2 else formats.number(round(baseline, 9))
+        ticks = [
+            f"{theme.wrapped(f'{result.groups[0].label} − {second}', 20)}<br>{formats.with_interval(*estimates[0])}"
+        ]
+        y_axis["range"] = [end - baseline for end in value_range]
+        start, rules = 0.78, [_rule(0, 0, "solid"), _rule(difference.value, 0, "dot")]
+    elif 0 < len(pairs) <= MAX_PAIRS_DRAWN:
+        label = {group.name: group.label for group in result.groups}
+        titles = [f"{label.get(a, a)} − {label.get(b, b)}" for a, b in zip(pairs["a"], pairs["b"], strict=True)]
+        estimates = [tuple(row) for row in pairs[["difference", "difference_low", "difference_high"]].to_numpy()]
+        ticks = [theme.wrapped(title, 12) for title in titles] if len(titles) <= 3 else []
+        y_axis["rangemode"] = "tozero"
+        start, rules = 0.68, [_rule(0, 0.68, "solid")]
+    else:
+        return [], {}
+    places = list(range(len(estimates)))
+    x_axis = {
+        "domain": [start, 1],
+        "anchor": "y2",
+        "range": [-0.6, len(places) - 0.4],
+        **_category_axis(ticks or [f"Pair<br>{place + 1}" for place in places]),
+    }
+    marks = {**_interval_marks(places, estimates, titles), "xaxis": "x2", "yaxis": "y2"}
+    return [marks], {"xaxis2": x_axis, "yaxis2": y_axis, "shapes": rules}
+
+
+def _rule(difference: float, start: float, dash: str) -> dict[str, Any]:
+    line = {"color": theme.FAINT, "width": 1.2, "dash": dash}
+    ends = {"xref": "paper", "x0": start, "x1": 1, "yref": "y2", "y0": difference, "y1": difference}
+    return {"type": "line", "layer": "below", "line": line, **ends}

@@ -1,0 +1,77 @@
+"""The one look of every figure."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from dashboard.view import PlotlyFigure
+
+PlotlyTrace = dict[str, Any]
+
+# Colours that colour-blind readers can tell apart: Okabe and Ito's without their pale yellow, then two of Paul Tol's.
+VERMILION, BLUE, GREEN, PURPLE, ORANGE, SKY = "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+INDIGO, WINE = "#332288", "#882255"
+PALETTE = (VERMILION, BLUE, GREEN, PURPLE, ORANGE, SKY, INDIGO, WINE)
+INK, MUTED, FAINT, GRID = "#1B2430", "#566170", "#A9B1BC", "#E9ECF0"
+FONT = 'Inter, "Segoe UI", system-ui, "Helvetica Neue", Arial, sans-serif'
+
+_AXIS = {
+    "automargin": True,
+    "gridcolor": GRID,
+    "linecolor": FAINT,
+    "zeroline": False,
+    "title": {"standoff": 12},
+    "tickfont": {"color": MUTED},
+    "ticklabelstandoff": 5,
+}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": FONT, "size": 15, "color": INK},
+        "colorway": PALETTE,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 64, "r": 16, "t": 28, "b": 44},
+        "xaxis": {**_AXIS, "showgrid": False, "showline": True},
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": "white", "bordercolor": FAINT, "font": {"family": FONT, "size": 14, "color": INK}},
+    }
+}
+
+
+def figure(traces: Sequence[PlotlyTrace], **layout: Any) -> PlotlyFigure:
+    """Without a `height`, the figure takes a share of the window's."""
+    return {"data": list(traces), "layout": {"template": _TEMPLATE, **layout}}
+
+
+def escape(text: str) -> str:
+    """Plotly reads tags in every label, and `%{…}` in templates. Users' text must come through here."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def wrapped(text: str, width: int = 22) -> str:
+    """Escaped, and broken into lines."""
+    return "<br>".join(escape(line) for line in textwrap.wrap(text, width))
+
+
+def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+    return {"title": {"text": escape(title)}, **settings}
+
+
+def hover(*lines: str) -> str:
+    """A point's `hovertext`, with the first line in bold. Set the trace's `hoverinfo` to "text"."""
+    first, *rest = (escape(line) for line in lines if line)
+    return "<br>".join([f"<b>{first}</b>", *rest])
+
+
+def point_link(**parameters: str) -> str:
+    """A point's `customdata`: the URL parameters that a click on it adds to its Figure's `click`."""
+    return urlencode(parameters)
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"

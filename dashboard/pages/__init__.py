@@ -1,0 +1,32 @@
+"""The pages, one a file."""
+
+from dashboard.address import Address
+from dashboard.context import Context
+from dashboard.page import Page
+from dashboard.pages import compare, participant
+from dashboard.view import View
+from processing.store import Store
+
+# In the order of the menu.
+PAGES: tuple[Page, ...] = (
+    compare.PAGE,
+    participant.PAGE,
+)
+
+
+def _not_found(context: Context) -> View:
+    return View("No such page", f"There is no page “{context.address.page}”. Choose one from the menu.", answered=False)
+
+
+def open_page(store: Store, address: Address) -> tuple[Page, Context]:
+    """The page at an address, and the context for its `view`. An address that names no page leads to the first."""
+    snapshot = store.snapshot()
+    name = address.page or PAGES[0].name
+    page = next((page for page in PAGES if page.name == name), Page(name, "Not found", _not_found, about_cohort=False))
+    return page, Context(store, snapshot, Address(name, address.parameters))
+
+
+def open_view(store: Store, address: Address) -> View:
+    """Any page's View, with no browser: for decks, exports, benchmarks and tests."""
+    page, context = open_page(store, address)
+    return page.view(context)

@@ -1,0 +1,169 @@
+"""Compare: one metric between groups, limbs or visits."""
+
+from collections.abc import Mapping
+
+from dashboard import formats
+from dashboard.context import Context
+from dashboard.figures.comparison import comparison_figure
+from dashboard.page import Page
+from dashboard.provenance import describe_setting, doubtful_trials, provenance
+from dashboard.selection import ask_metric, ask_selection
+from dashboard.view import Block, Column, Figure, Note, Sentence, Table, View
+from processing.cohort.compare import Comparison, compare
+from processing.cohort.methods import EFFECTS, TESTS, Layout, Method, suited
+from processing.cohort.selection import Selection
+
+_DIFFERENCE = {
+    "difference": "Difference",
+    "difference_low": "Difference, CI low",
+    "difference_high": "Difference, CI high",
+}
+_EFFECT = {"effect": "Effect size", "effect_low": "Effect size, CI low", "effect_high": "Effect size, CI high"}
+
+
+def build(context: Context) -> View:
+    entry = ask_metric(context)
+    selection = ask_selection(context, entry)
+    result = _answer(context, entry.metric.name, selection)
+    blocks = [
+        _figure(context, result),
+        *([Note("notes", "\n".join(result.notes), "warning")] if result.notes else []),
+        _groups_table(result),
+        _test_table(result),
+        *([_pairs_table(result)] if len(result.pairs) else []),
+        Sentence("sentence", result.sentence, title="For a results section"),
+        *doubtful_trials(context, result.provenance),
+        _values_table(context, result),
+    ]
+    setting = describe_setting(result.selection, sided=entry.sided)
+    account = provenance(
+        context,
+        result.provenance,
+        result.selection,
+        n=", ".join(f"{group.label} {group.n}" for group in result.groups),
+        test=result.test.label,
+        left_out=result.left_out,
+    )
+    return View(" · ".join(filter(None, (result.metric.label, setting))), result.finding, blocks, account)
+
+
+def _answer(context: Context, metric: str, selection: Selection) -> Comparison:
+    """The tests on offer depend on whether the groups share people, which only a first answer tells."""
+    result = compare(context.snapshot, metric, selection)
+    test = None if selection.covariates else _ask_method(context, "test", "Test", TESTS, result.layout)
+    effect = _ask_method(context, "effect", "Effect size", EFFECTS, result.layout)
+    against = None
+    if result.layout == "one":
+        usual = "100" if selection.limb == "symmetry" else "0"
+        against = context.form.optional_number("against", "Test against", usual)
+    if test is None and effect is None and against is None:
+        return result
+    return compare(context.snapshot, metric, selection, test, effect, against)
+
+
+def _ask_method(
+    context: Context, parameter: str, label: str, methods: Mapping[str, Method], layout: Layout
+) -> str | None:
+    options = {"": "Automatic", **{name: methods[name].label for name in suited(methods, layout)}}
+    return context.form.choice(parameter, label, options, folded=True) or None
+
+
+def _figure(context: Context, result: Comparison) -> Figure:
+    colours = [context.colour(result.selection.by, group.name) for group in result.groups]
+    key = ["Each point is a participant; click it to see their trials.", "Black: mean and 95 % CI."]
+    if result.points["flags"].astype(bool).any():
+        key.append("Open points include a flagged trial.")
+    if result.points["origin"].isin(["estimated", "virtual"]).any():
+        key.append("Diamonds are estimated or come from virtual sensors.")
+    used = result.selection
+    return Figure(
+        "plot",
+        comparison_figure(result, colours, context.shown_id),
+        context.link("participant", metric=context.address.get("metric"), task=used.task, visit=used.visit),
+        caption=" ".join(key),
+    )
+
+
+def _groups_table(result: Comparison) -> Table:
+    columns = [
+        Column("Group", "label"),
+        Column("n", "n", formats.count),
+        Column("Mean ± SD", {"mean": "Mean", "sd": "SD"}, formats.mean_sd),
+        Column("95 % CI of the mean", {"low": "CI low", "high": "CI high"}, formats.interval),
+        Column(
+            "Median (IQR)", {"median": "Median", "q1": "Lower quartile", "q3": "Upper quartile"}, formats.with_interval
+        ),
+        Column("Normality p (Jarque-Bera)", "normality_p", formats.p_value),
+    ]
+    rows = [
+        {**vars(group), "low": group.ci[0], "high": group.ci[1], "q1": group.quartiles[0], "q3": group.quartiles[1]}
+        for group in result.groups
+    ]
+    return Table("groups", columns, rows, title=formats.metric_label(result.metric))
+
+
+def _test_table(result: Comparison) -> Table:
+    test, effect, difference = result.test, result.effect, result.difference
+    row: dict[str, object] = {
+        "test": test.label,
+        "statistic": test.statistic,
+        "df": ", ".join(f"{df:.1f}".removesuffix(".0") for df in test.df if df == df),
+        "p": test.p,
+        **dict(zip(_EFFECT, (effect.value, *effect.ci), strict=True)),
+    }
+    columns = [
+        Column("Test", "test"),
+        Column(test.symbol or "Statistic", "statistic", formats.fixed),
+        *([Column("df", "df", str)] if row["df"] else []),
+        Column("p", "p", formats.p_value),
+        Column(f"{effect.label} (95 % CI)", _EFFECT, formats.effect),
+    ]
+    if difference:
+        row.update(zip(_DIFFERENCE, (difference.value, *difference.ci), strict=True))
+        columns.insert(-1, Column(f"{difference.label} (95 % CI)", _DIFFERENCE, formats.with_interval))
+    interval = f" Interval of the effect size: {effect.method}." if effect.method else ""
+    return Table("test", columns, [row], caption=test.reason + interval)
+
+
+def _pairs_table(result: Comparison) -> Block:
+    label = {group.name: group.label for group in result.groups}
+    rows = [
+        {
+            **{str(key): value for key, value in pair.items()},
+            "pair": f"{place}. {label[pair['a']]} − {label[pair['b']]}",
+        }
+        for place, pair in enumerate(result.pairs.to_dict("records"), start=1)
+    ]
+    for row in rows:
+        row["effect_name"] = EFFECTS[row["effect_name"]].label if row["effect_name"] in EFFECTS else row["effect_name"]
+        row["test"] = TESTS[row["test"]].label if row["test"] in TESTS else row["test"]
+    columns = [
+        Column("Pair", "pair"),
+        Column("n", {"n_a": "n, first", "n_b": "n, second"}, lambda first, second: f"{first} / {second}"),
+        Column("Test", "test"),
+        Column("Difference (95 % CI)", _DIFFERENCE, formats.with_interval),
+        Column("Effect size", "effect_name"),
+        Column("Value (95 % CI)", _EFFECT, formats.effect),
+        Column("p", "p", formats.p_value),
+        Column("p, Bonferroni", "p_adjusted", formats.p_value),
+    ]
+    return Table("pairs", columns, rows, title="Pairs")
+
+
+def _values_table(context: Context, result: Comparison) -> Table:
+    label = {group.name: group.label for group in result.groups}
+    points = result.points[["participant", "group", "value", "trials"]].to_numpy()
+    rows = [
+        {"who": context.shown_id(who), "group": label[group], "value": value, "trials": trials}
+        for who, group, value, trials in points
+    ]
+    columns = [
+        Column("Participant", "who"),
+        Column("Group", "group"),
+        Column(formats.metric_label(result.metric), "value", formats.number),
+        Column("Trials", "trials", formats.count),
+    ]
+    return Table("values", columns, rows, sortable=True, title="Every participant's value", folded=True)
+
+
+PAGE = Page("compare", "Compare", build)

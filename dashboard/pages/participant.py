@@ -1,0 +1,95 @@
+"""Participant: one person against the cohort, their trials, and the signal behind each number."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from dashboard import formats
+from dashboard.components import exclusion
+from dashboard.context import Context
+from dashboard.figures.comparison import person_figure
+from dashboard.page import Page, in_page_terms
+from dashboard.provenance import describe_setting, marks, method_lines, provenance
+from dashboard.selection import ask_metric, ask_selection
+from dashboard.trials.detail import trial_blocks
+from dashboard.trials.listing import PersonTrials
+from dashboard.view import Figure, Note, View
+from processing.cohort import catalogue
+from processing.cohort.catalogue import MetricEntry
+from processing.cohort.compare import Comparison, compare
+from processing.cohort.selection import Selection
+from processing.cohort.wording import listing
+from processing.errors import QuestionError
+
+_MOST_FACTS = 12
+
+
+def build(context: Context) -> View:
+    people = {name: context.shown_id(name) for name in context.snapshot.participants.index}
+    who = context.form.choice("participant", "Participant", people)
+    trials = PersonTrials(context, who)
+    entry = ask_metric(context) if catalogue.metrics(context.snapshot) else None
+    selection = ask_selection(context, entry, without={"by", "adjust"}) if entry else Selection()
+    context.form.reset_on_change("trial")
+
+    view = _against_cohort(context, who, entry, selection) if entry else View("", "No trial has a value yet.")
+    behind = trials.behind(entry.metric, selection) if entry else []
+    key = trials.chosen(behind, selection.limb)
+    blocks = [Note("about", _about(context, who)), *view.blocks]
+    if entry and behind:
+        blocks.append(trials.metric_table(entry.metric, behind, key, beside_figure=bool(view.blocks)))
+    if key:
+        blocks += [*trial_blocks(context, key, trials.runs[key]), trials.full_table(key)]
+    shown = context.snapshot.runs.iloc[trials.runs[key] if key else []]
+    account = replace(
+        view.provenance,
+        methods=tuple(dict.fromkeys((*method_lines(shown), *view.provenance.methods))),
+        marks=(*view.provenance.marks, *marks(shown["origin"])),
+    )
+    return View(" · ".join(filter(None, (f"Participant {people[who]}", view.title))), view.finding, blocks, account)
+
+
+def _about(context: Context, who: str) -> str:
+    person = context.snapshot.participants.loc[who].drop("simulated").dropna()
+    facts = [
+        f"{catalogue.column_label(str(name))}: {f'{cell:.6g}' if isinstance(cell, float) else cell}"
+        for name, cell in person.items()
+    ]
+    return "  ·  ".join(facts[:_MOST_FACTS])
+
+
+def _against_cohort(context: Context, who: str, entry: MetricEntry, selection: Selection) -> View:
+    """With no answer for the cohort, the person's trials are still worth showing."""
+    grouped = any(column.name == "group" and column.levels for column in catalogue.columns(context.snapshot))
+    try:
+        result = compare(context.snapshot, entry.metric.name, replace(selection, by="group" if grouped else None))
+    except QuestionError as error:
+        return View(entry.metric.label, in_page_terms(error))
+    colours = [context.colour(result.selection.by, group.name) for group in result.groups]
+    figure = Figure(
+        "cohort",
+        person_figure(result, colours, context.shown_id, who),
+        context.here(trial=None),
+        title="Against the cohort",
+        width="half",
+    )
+    n = ", ".join(f"{group.label} {group.n}" for group in result.groups)
+    account = provenance(context, result.provenance, result.selection, n=n, left_out=result.left_out)
+    title = " · ".join(filter(None, (result.metric.label, describe_setting(result.selection, sided=entry.sided))))
+    return View(title, _finding(result, who, context.shown_id(who)), [figure], account)
+
+
+def _finding(result: Comparison, who: str, name: str) -> str:
+    own: pd.Series = result.points.loc[result.points["participant"] == who, "value"]
+    if own.empty:
+        reasons = result.left_out.loc[result.left_out["participant"] == who, "reason"]
+        return f"{name} is not in this comparison: {next(iter(reasons), 'outside the filters')}."
+    unit = result.metric.unit
+    values = " and ".join(formats.with_unit(formats.number(value), unit) for value in own)
+    groups = listing(
+        [f"{formats.with_unit(formats.mean_sd(each.mean, each.sd), unit)} in {each.label}" for each in result.groups]
+    )
+    return f"{name} has {values}, against {groups}."
+
+
+PAGE = Page("participant", "Participant", build, exclusion.register_callbacks)

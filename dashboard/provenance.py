@@ -1,0 +1,117 @@
+"""The engine's account of a result, as the parts of a View."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from dashboard import formats
+from dashboard.context import Context
+from dashboard.selection import task_label
+from dashboard.view import Block, Column, Provenance, Table
+from processing.cohort import results
+from processing.cohort.catalogue import column_label
+from processing.cohort.selection import LIMBS, SUMMARIES, Selection
+from processing.vocabulary import ROLE_SIDES, TrialKey
+
+MARKS = {"estimated": "Estimated by a model", "virtual": "Virtual sensors"}
+
+
+def provenance(
+    context: Context,
+    origin: results.Provenance,
+    selection: Selection,
+    *,
+    n: str,
+    test: str = "",
+    left_out: pd.DataFrame | None = None,
+) -> Provenance:
+    """`left_out` has the columns participant and reason."""
+    people = [] if left_out is None else zip(left_out["participant"], left_out["reason"], strict=True)
+    if len(origin.excluded):
+        n = f"{n}; {formats.counted(len(origin.excluded), 'trial')} excluded by hand"
+    return Provenance(
+        n=n,
+        test=test,
+        left_out=tuple(dict.fromkeys((context.shown_id(who), reason) for who, reason in people)),
+        methods=(*method_lines(origin.methods), *_choices(selection)),
+        marks=marks(origin.origins),
+    )
+
+
+def marks(origins: Iterable[str]) -> tuple[str, ...]:
+    found = set(origins)
+    return tuple(mark for origin, mark in MARKS.items() if origin in found)
+
+
+def method_lines(methods: pd.DataFrame) -> list[str]:
+    """From a table with the columns source, method and version."""
+    rows = dict.fromkeys(zip(methods["source"], methods["method"], methods["version"], strict=True))
+    return [
+        f"{formats.words(source)}: {method}, version {version}" if method else f"the study's {source} table"
+        for source, method, version in rows
+    ]
+
+
+def describe_setting(selection: Selection, *, sided: bool = True) -> str:
+    """Such as "Triple hop · Injured limb · Visit 2"."""
+    parts = [
+        task_label(selection.task) if selection.task else "",
+        selection.condition or "",
+        LIMBS[selection.limb] if sided and selection.by != "limb" else "",
+        f"Visit {selection.visit}" if selection.visit else "",
+    ]
+    return " · ".join(part for part in parts if part)
+
+
+def trial_parameters(key: TrialKey) -> dict[str, str]:
+    """The Participant page's parameters for one trial: `context.link("participant", **trial_parameters(key))`."""
+    return {"participant": key.participant, "trial": trial_name(key)}
+
+
+def trial_name(key: TrialKey) -> str:
+    return "/".join(part.replace("%", "%25").replace("/", "%2F") for part in key[1:])
+
+
+def doubtful_trials(context: Context, origin: results.Provenance) -> list[Block]:
+    """Folded tables of the flagged and the excluded trials behind a result; each row leads to its signal."""
+    kinds = (
+        ("flagged", "Flagged trials that count", origin.flagged, "flags"),
+        ("excluded", "Excluded trials", origin.excluded, "reason"),
+    )
+    return [
+        Table(
+            name,
+            [Column("Participant", "who"), Column("Trial", "trial"), Column(formats.words(why), "why")],
+            [_trial_row(context, TrialKey(*row[:-1]), row[-1]) for row in trials[[*TrialKey._fields, why]].to_numpy()],
+            title=f"{title} ({len(trials)})",
+            folded=True,
+        )
+        for name, title, trials, why in kinds
+        if len(trials)
+    ]
+
+
+def describe_trial(key: TrialKey) -> str:
+    task = task_label(key.task) if key.task else ""
+    parts = (task, key.condition, f"visit {key.visit}", key.side, key.trial and f"trial {key.trial}")
+    described = ", ".join(part for part in parts if part)
+    return described[0].upper() + described[1:]
+
+
+def _trial_row(context: Context, key: TrialKey, why: str) -> dict[str, object]:
+    link = context.link("participant", **trial_parameters(key))
+    return {"who": context.shown_id(key.participant), "trial": describe_trial(key), "why": why, "link": link}
+
+
+def _choices(selection: Selection) -> list[str]:
+    choices = [
+        SUMMARIES[selection.summary].lower(),
+        f"flagged trials {'included' if selection.include_flagged else 'left out'}",
+    ]
+    if selection.limb in ROLE_SIDES:
+        choices.append(f"for any controls, {LIMBS[selection.control_limb].lower()}")
+    if selection.control_visit:
+        choices.append(f"controls at visit {selection.control_visit}")
+    if selection.covariates:
+        choices.append(f"adjusted for {', '.join(map(column_label, selection.covariates))}")
+    return choices

@@ -1,0 +1,156 @@
+"""The controls that cohort pages share, which together make a Selection."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from dashboard import formats
+from dashboard.context import Context
+from processing.analyses import ANALYSES
+from processing.cohort import catalogue
+from processing.cohort.catalogue import MetricEntry
+from processing.cohort.index import index_of
+from processing.cohort.selection import CONTROL_LIMBS, FACTORS, LIMBS, SUMMARIES, Selection
+from processing.errors import QuestionError
+from processing.vocabulary import ROLE_SIDES, TASK_LABELS
+
+ANY = "*"
+# These may be offered for one metric and not the next.
+_DEPENDS_ON_DESIGN = ("test", "effect")
+_MOST_LEVELS = 24
+
+
+def ask_metric(
+    context: Context,
+    parameter: str = "metric",
+    label: str = "Metric",
+    *,
+    default: str | None = None,
+    curves: bool = False,
+) -> MetricEntry:
+    entries = {entry.metric.name: entry for entry in catalogue.metrics(context.snapshot, curves=curves)}
+    if not entries:
+        wanted = "curves" if curves else "measures"
+        raise QuestionError(f"This study has no {wanted} yet. Add recordings or a {wanted} table, and import it again.")
+    default = default or next((each.headline.name for each in ANALYSES if each.headline.name in entries), None)
+    options = {name: formats.metric_label(entry.metric) for name, entry in entries.items()}
+    groups = {name: ", ".join(map(task_label, _in_order(entry.tasks))) for name, entry in entries.items()}
+    headings = groups if len(set(groups.values())) > 1 else None
+    return entries[context.form.choice(parameter, label, options, default, groups=headings, resets=("against",))]
+
+
+def ask_selection(
+    context: Context, entry: MetricEntry | None = None, *, curves: bool = False, without: Collection[str] = ()
+) -> Selection:
+    """Declares the controls for one metric, or for all metrics if `entry` is None.
+
+    `without` names the parameters that a page has no use for, such as "by", "limb", "visit" or "adjust". Their
+    fields keep Selection's defaults. A control with no effect, like the limb of a questionnaire, is left out.
+    """
+    entries = [entry] if entry else catalogue.metrics(context.snapshot, curves=curves)
+    sided = any(each.sided for each in entries)
+    selection = Selection(context.filters.rules)
+    if "by" not in without:
+        selection = _ask_groups(context, selection, entries, without)
+    selection = _ask_setting(context, selection, entries, without, one_metric=entry is not None)
+    if sided and selection.by != "limb" and "limb" not in without:
+        selection = replace(selection, limb=_ask_limb(context, curves))
+    if selection.by != "visit" and "visit" not in without and context.snapshot.visit_order:
+        selection = replace(selection, visit=_ask_visit(context, selection, entry, curves))
+    return _ask_options(context, selection, {*without, *(["summary"] if curves else [])})
+
+
+def task_label(task: str) -> str:
+    return TASK_LABELS.get(task) or formats.words(task) or "No task"
+
+
+def level_label(by: str, level: str) -> str:
+    if by == "task":
+        return task_label(level)
+    return LIMBS[level] if by == "limb" else level or f"No {by}"
+
+
+def _in_order(tasks: Sequence[str]) -> list[str]:
+    return [*(task for task in TASK_LABELS if task in tasks), *(task for task in tasks if task not in TASK_LABELS)]
+
+
+def _has_injured(context: Context) -> bool:
+    return bool(index_of(context.snapshot).patient.any())
+
+
+def _ask_groups(
+    context: Context, selection: Selection, entries: Sequence[MetricEntry], without: Collection[str]
+) -> Selection:
+    columns = [each for each in catalogue.columns(context.snapshot) if 2 <= len(each.levels) <= _MOST_LEVELS]
+    useful = {
+        "limb": any(entry.sided for entry in entries),
+        "visit": len(context.snapshot.visit_order) > 1,
+        "condition": any(len(entry.conditions()) > 1 for entry in entries),
+        "task": any(len(entry.tasks) > 1 for entry in entries),
+    }
+    factors = {name: label for name, label in FACTORS.items() if useful[name] and name not in without}
+    options = {**{column.name: column.label for column in columns}, **factors, "": "Nothing"}
+    default = next(name for name in ("group", "limb", "visit", "") if name in options)
+    by = context.form.choice("by", "Group by", options, default, resets=("level", "adjust", *_DEPENDS_ON_DESIGN))
+    if not by:
+        return selection
+    levels = {level: level_label(by, level) for level in catalogue.levels(context.snapshot, by) if level != "pooled"}
+    return replace(selection, by=by, levels=context.form.choices("level", "Groups", levels))
+
+
+def _ask_setting(
+    context: Context, selection: Selection, entries: Sequence[MetricEntry], without: Collection[str], one_metric: bool
+) -> Selection:
+    """The task and the condition."""
+    everything = {} if one_metric else {ANY: "All"}
+    others = [measure for entry in catalogue.metrics(context.snapshot) for measure in entry.measures]
+    task = condition = ANY
+    tasks = _in_order(list(dict.fromkeys(task for entry in entries for task in entry.tasks)))
+    if selection.by != "task" and "task" not in without and (one_metric or len(tasks) > 1):
+        options = {**everything, **{task: task_label(task) for task in tasks if task or one_metric}}
+        task = context.form.choice("task", "Task", options, elsewhere={ANY, *(each.task for each in others)})
+    conditions = {each: each or "None" for entry in entries for each in entry.conditions(None if task == ANY else task)}
+    if selection.by != "condition" and "condition" not in without and (one_metric or len(conditions) > 1):
+        known = {ANY, *(each.condition for each in others)}
+        condition = context.form.choice("condition", "Condition", {**everything, **conditions}, elsewhere=known)
+    return replace(selection, task=None if task == ANY else task, condition=None if condition == ANY else condition)
+
+
+def _ask_limb(context: Context, curves: bool) -> str:
+    hidden = {"pooled", *(["symmetry"] if curves else [])}
+    if not _has_injured(context):
+        hidden.update(ROLE_SIDES)
+    if context.snapshot.participants["dominant_side"].isna().all():
+        hidden.update(("dominant", "non_dominant"))
+    options = {name: label for name, label in LIMBS.items() if name not in hidden}
+    return context.form.choice("limb", "Limb", options, "injured", resets=("against",))
+
+
+def _ask_visit(context: Context, selection: Selection, entry: MetricEntry | None, curves: bool) -> str:
+    default = None
+    # With no answer the control is still needed; the page's own question then gives the reason.
+    with suppress(QuestionError):
+        default = catalogue.with_defaults(context.snapshot, selection, entry and entry.metric.name, curves=curves).visit
+    return context.form.choice("visit", "Visit", {visit: visit for visit in context.snapshot.visit_order}, default)
+
+
+def _ask_options(context: Context, selection: Selection, without: Collection[str]) -> Selection:
+    form, snapshot = context.form, context.snapshot
+    if "summary" not in without:
+        selection = replace(selection, summary=form.choice("summary", "Trials", SUMMARIES, folded=True))
+    if _has_injured(context) and index_of(snapshot).control.any():
+        if selection.limb in ROLE_SIDES and "control_limb" not in without:
+            limb = form.choice("control_limb", "Controls give", CONTROL_LIMBS, folded=True, resets=_DEPENDS_ON_DESIGN)
+            selection = replace(selection, control_limb=limb)
+        if selection.visit is not None and len(snapshot.visit_order) > 1 and "control_visit" not in without:
+            visits = {"": "The same", **{visit: visit for visit in snapshot.visit_order}}
+            visit = form.choice("control_visit", "Controls' visit", visits, folded=True)
+            selection = replace(selection, control_visit=visit or None)
+    if "adjust" not in without:
+        columns = {each.name: each.label for each in catalogue.columns(snapshot) if each.name != selection.by}
+        covariates = form.choices("adjust", "Adjust for", columns, placeholder="Nothing", folded=True)
+        selection = replace(selection, covariates=covariates)
+    if "flagged" not in without:
+        flagged = form.switch("flagged", "Include flagged trials", default=True, folded=True)
+        selection = replace(selection, include_flagged=flagged)
+    return selection

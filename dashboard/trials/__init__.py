@@ -1,0 +1,1 @@
+"""The trial-level blocks of the Participant page."""

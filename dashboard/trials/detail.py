@@ -1,0 +1,105 @@
+"""One trial, from its raw signals to its values, as blocks."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from dashboard import formats
+from dashboard.components.exclusion import exclusion_form
+from dashboard.context import Context
+from dashboard.figures.signals import panel_figure, signals_figure
+from dashboard.provenance import describe_trial, marks
+from dashboard.trials.listing import limb_name
+from dashboard.view import Block, Column, Custom, Figure, Note, Table
+from processing.analyses import ANALYSES
+from processing.analyses.base import Result
+from processing.recording import Event, Recording, Signal
+from processing.store import TrialDetail
+from processing.vocabulary import TrialKey
+
+# What is drawn of a file until the viewer chooses: the main signal of each of these kinds.
+_MAIN_KINDS = ("acceleration", "angular_velocity", "force", "emg", "angle", "contact")
+_FEW_SIGNALS = 4
+
+
+def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int]) -> list[Block]:
+    own = context.snapshot.runs.iloc[list(runs)]
+    flags = " ".join(dict.fromkeys(filter(None, own["flags"])))
+    excluded = own["excluded"].iloc[0]
+    blocks: list[Block] = [
+        Custom("exclusion", partial(exclusion_form, key, bool(excluded)), title=describe_trial(key)),
+        *([Note("excluded", f"Excluded from every result: {excluded}", "warning")] if excluded else []),
+        *([Note("flags", flags, "warning")] if flags else []),
+    ]
+    recorded = bool(own["recorded"].any())
+    if recorded:
+        blocks += _signal_blocks(context, context.store.trial(key))
+    else:
+        blocks.append(Note("no-signal", "These values came from a table, so there is no signal to show."))
+    return [*blocks, *_values_table(context, key, runs, folded=recorded)]
+
+
+def _signal_blocks(context: Context, detail: TrialDetail) -> Iterator[Block]:
+    chosen = _ask_signals(context, detail)
+    found = [event for result in detail.results.values() for event in _events(result)]
+    for sensor, recording in detail.trial.recordings.items():
+        if signals := [signal for signal in recording.signals if _signal_name(sensor, signal) in chosen]:
+            figure = signals_figure(signals, list(dict.fromkeys((*found, *recording.events))))
+            caption = f"{signals[0].rate_hz:.5g} Hz. Drag to zoom in; double-click to zoom out."
+            yield Figure(f"signal-{sensor}", figure, title=f"Raw signal: {sensor}", caption=caption)
+    for name, result in detail.results.items():
+        for place, panel in enumerate(result.panels):
+            last_of_odd = place == len(result.panels) - 1 and place % 2 == 0
+            figure = panel_figure(panel, _events(result))
+            yield Figure(f"panel-{name}-{place}", figure, title=panel.title, width="full" if last_of_odd else "half")
+
+
+def _events(result: Result) -> tuple[Event, ...]:
+    """An analysis that names no events still has its cycles' instants marked."""
+    instants = (
+        (name, getattr(cycle, f"{name}_s"), cycle) for cycle in result.cycles for name in ("take_off", "landing")
+    )
+    return result.events or tuple(Event(name, at, cycle.side or "") for name, at, cycle in instants if at == at)
+
+
+def _signal_name(sensor: str, signal: Signal) -> str:
+    return f"{sensor}: {signal.name}"
+
+
+def _ask_signals(context: Context, detail: TrialDetail) -> Sequence[str]:
+    recordings = detail.trial.recordings.items()
+    every = [_signal_name(sensor, signal) for sensor, recording in recordings for signal in recording.signals]
+    main = [_signal_name(sensor, signal) for sensor, recording in recordings for signal in _main_signals(recording)]
+    if len(main) == len(every):
+        return main
+    options = {name: name for name in every}
+    return context.form.choices("signal", "Raw signals", options, placeholder="The main ones", folded=True) or main
+
+
+def _main_signals(recording: Recording) -> Sequence[Signal]:
+    if len(recording.signals) <= _FEW_SIGNALS:
+        return recording.signals
+    return [signal for kind in _MAIN_KINDS if (signal := recording.first(kind))] or recording.signals[:_FEW_SIGNALS]
+
+
+def _values_table(context: Context, key: TrialKey, runs: Sequence[int], folded: bool) -> list[Block]:
+    snapshot = context.snapshot
+    labels = {analysis.name: analysis.label for analysis in ANALYSES}
+    rows = []
+    values = snapshot.values.loc[snapshot.values["run"].isin(runs), ["run", "side", "metric", "value"]]
+    for run, side, metric, value in values.to_numpy():
+        source, origin = snapshot.runs["source"].iat[run], snapshot.runs["origin"].iat[run]
+        rows.append(
+            {
+                "metric": formats.metric_label(snapshot.metrics[metric]),
+                "limb": limb_name(snapshot, key.participant, side),
+                "value": value,
+                "source": ", ".join((labels.get(source, formats.words(source)), *marks([origin]))),
+            }
+        )
+    columns = [
+        Column("Metric", "metric"),
+        Column("Limb", "limb"),
+        Column("Value", "value", formats.number),
+        Column("Source", "source"),
+    ]
+    return [Table("trial-values", columns, rows, title="This trial's values", folded=folded)] if rows else []
