@@ -86,6 +86,8 @@ def _build(store: Path, size: int) -> None:
             report = import_study(workshop / "study", workshop / store.name, progress)
         if report.refusals:
             raise KneelabError(f"The demo could not be built: {report.refusals[0]}")
+        # A log left by a killed writer of the old store would be replayed into the new one.
+        store.with_name(f"{store.name}.wal").unlink(missing_ok=True)
         (workshop / store.name).replace(store)
     finally:
         shutil.rmtree(workshop, ignore_errors=True)

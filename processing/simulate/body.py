@@ -14,9 +14,9 @@ UP_M_S2 = np.array([0.0, 0.0, GRAVITY_M_S2])
 OUTWARD = {"left": 1.0, "right": -1.0}
 
 # The sole is curved: over about this much pitch, the point that it rolls on passes from heel to forefoot.
-_ROCKER_RAD = 0.06
+_ROCKER_RAD = 0.09
 # Over this share of its length, a straightening leg meets growing resistance.
-_END_STOP = 0.006
+_END_STOP = 0.004
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from processing.simulate.imu import USUAL_DEVICE, Device, motion_rate_hz, record
 
 HOP_COUNTS = {"single_hop": 1, "triple_hop": 3, "crossover_hop": 3}
 _USUAL_HOP_M = {"single_hop": 1.35, "triple_hop": 1.45, "crossover_hop": 1.3}
-_MOTION_RATE_HZ = 750.0
+_MOTION_RATE_HZ = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def simulate_hop(
 ) -> SimulatedHop:
     """Simulates one trial. The same seed gives the same movement at any rate and with any sensors.
 
-    `distance_m` is the total (from 0.3 to 2.4 m a hop), `hops` overrides the task's number of hops, and `contact_s`
+    `distance_m` is the total (from 0.5 to 2.2 m a hop), `hops` overrides the task's number of hops, and `contact_s`
     is the usual time on the ground between them (0.26 to 0.6 s). `still_s` is the stillness before the first
     movement; down to -0.7 s, the recording starts that far into the crouch. What is not given is drawn from the seed.
     """

@@ -183,9 +183,9 @@ def _foot_keys(
 def _ground_keys(flight: _Flight, style: HopStyle, rng: np.random.Generator) -> list[Key]:
     """The sole unloads, the straightened leg pulls the foot after it, and the shoe stops it again in a short skid."""
     hop = flight.hop
-    pull_s, stop_s = rng.uniform(0.045, 0.065), rng.uniform(0.02, 0.028) / style.stiffness
+    pull_s, stop_s = rng.uniform(0.045, 0.065), rng.uniform(0.023, 0.031) / style.stiffness
     strike_m_s = flight.velocity_m_s(hop.flight_s) * [rng.uniform(0.45, 0.7), 0.4, rng.uniform(0.75, 0.95)]
-    height_m = hop.flight_s**2 * rng.uniform(1.6, 2.0)
+    height_m = 0.04 + hop.flight_s**2 * rng.uniform(1.1, 1.5)
     return [
         rest(hop.take_off_s - 0.04, hop.start_m),
         Key(hop.take_off_s, hop.start_m + np.array([0, 0, 0.004]), [0, 0, 0.3]),
@@ -199,17 +199,22 @@ def _ground_keys(flight: _Flight, style: HopStyle, rng: np.random.Generator) -> 
 def _angle_keys(flight: _Flight, outward: FloatArray, first: bool, rng: np.random.Generator) -> list[Key]:
     """Between hops the foot goes on pronating, twisting and lifting its heel, so it is never still."""
     hop = flight.hop
-    creep_rad_s = rng.uniform([0.1, 0.7, -0.9], [0.6, 1.3, -0.3]) * outward * (0.6 if first else 1)
+    creep_rad_s = rng.uniform([0.3, 0.8, -1.3], [0.8, 1.4, -0.7]) * outward * (0.4 if first else 1)
     push_rad = [rng.normal(-0.06, 0.04), flight.push_rad, rng.normal(-0.1, 0.05)] * outward
     push_rad_s = [FREE, flight.push_rad / _HEEL_RISE_S * rng.uniform(1.7, 2.1), FREE]
-    strike_rad = [rng.normal(-0.14, 0.04), flight.strike_rad, rng.normal(0.12, 0.05)] * outward
-    flat_rad = [rng.normal(-0.02, 0.01), 0, rng.normal(0.06, 0.02)] * outward
+    strike_rad = [rng.normal(-0.14, 0.04), flight.strike_rad, rng.normal(0.16, 0.05)] * outward
+    flat_rad = [rng.normal(-0.04, 0.008), 0, rng.normal(0.1, 0.015)] * outward
     return [
         Key(hop.take_off_s - _HEEL_RISE_S, creep_rad_s * [0.06, 0.07, 0.04], creep_rad_s),
         Key(hop.take_off_s, push_rad, push_rad_s),
         Key(hop.take_off_s + rng.uniform(0.04, 0.07), rate=[FREE, 0, FREE]),
         Key(hop.landing_s, strike_rad, [0, rng.normal(-1, 0.7), 0], 0),
-        Key(hop.landing_s + rng.uniform(0.035, 0.055), flat_rad, [0.6, 0.2, -0.6] * outward, 0),
+        Key(
+            hop.landing_s + rng.uniform(0.018, 0.03) + 0.1 * abs(flight.strike_rad),
+            flat_rad,
+            [0.8, 0.2, -1.0] * outward,
+            0,
+        ),
     ]
 
 

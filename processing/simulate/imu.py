@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from processing.simulate.body import OUTWARD, UP_M_S2, Motion, Pose
 from processing.simulate.paths import second_derivative
 
 FORMAT = "simulated"
+# In the sensor's own samples, to either side.
+_FILTER_REACH = 3
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,13 @@ def _spring(acceleration: FloatArray, rate_hz: float, ringing_hz: float, damping
 
 def _sample(values: FloatArray, every: int) -> FloatArray:
     """Anti-alias filtering and decimation, with the filter's delay taken out as a synchronised sensor does."""
-    reach = 3
-    filtered = upfirdn(firwin(2 * reach * every + 1, 0.8 / every), values, down=every, axis=0, mode="edge")
-    return np.asarray(filtered[reach : reach + math.ceil(len(values) / every)])
+    filtered = upfirdn(_low_pass(every), values, down=every, axis=0, mode="edge")
+    return np.asarray(filtered[_FILTER_REACH : _FILTER_REACH + math.ceil(len(values) / every)])
+
+
+@cache
+def _low_pass(every: int) -> FloatArray:
+    return np.asarray(firwin(2 * _FILTER_REACH * every + 1, 0.8 / every))
 
 
 def _read(felt: FloatArray, device: Device, rng: np.random.Generator) -> FloatArray:

@@ -24,6 +24,7 @@ _HEEL_STRIKE_S = 0.14
 class LegStyle:
     """How one leg walks. A guarded knee bends less under load, straightens less after it, and swings lower."""
 
+    strike_knee_deg: float = 5.0
     loading_knee_deg: float = 21.0
     mid_stance_knee_deg: float = 7.0
     lift: float = 1.0
@@ -78,31 +79,33 @@ def walk_motion(
 def _foot_keys(body: Body, steps: list[Step], style: LegStyle, rng: np.random.Generator) -> tuple[list[Key], list[Key]]:
     """Keys for one foot's place and for its roll, pitch and yaw. Short steps roll the foot less."""
     outward = np.array([OUTWARD[steps[0].side], 1, OUTWARD[steps[0].side]])
+    usual_step_m = 0.82 * body.leg_m
     ground: list[Key] = []
     angles: list[Key] = []
     for step in steps:
         off_s, on_s, swing_s = step.take_off_s, step.landing_s, step.landing_s - step.take_off_s
         travel_m = step.end_m - step.start_m
-        size = float(travel_m[0]) / (1.65 * body.leg_m)
-        lift_m = 0.058 * style.lift * math.sqrt(size) * rng.normal(1, 0.04)
+        size = float(travel_m[0]) / (2 * usual_step_m)
+        lift_m = (0.04 + 0.03 * style.lift * size) * rng.normal(1, 0.04)
         strike_m_s, stop_s = np.array([0.45, 0, -0.3]) * size * rng.normal(1, 0.1), rng.uniform(0.018, 0.025)
         ground += [
-            rest(off_s - 0.05, step.start_m),
-            Key(off_s, step.start_m + np.array([0.003, 0, 0.003]), [0.25 * size, 0, 0.2]),
-            Key(off_s + 0.3 * swing_s, step.start_m + travel_m * [0.235, FREE, 0] + np.array([0, 0, lift_m])),
-            Key(off_s + 0.75 * swing_s, [FREE, FREE, 0.035]),
+            rest(off_s - 0.04, step.start_m),
+            Key(off_s, step.start_m + np.array([0.008, 0, 0.005]) * size, np.array([0.65, 0, 0.45]) * size),
+            Key(off_s + 0.3 * swing_s, step.start_m + travel_m * [0.255, FREE, 0] + np.array([0, 0, lift_m])),
+            Key(off_s + 0.75 * swing_s, [FREE, FREE, 0.036]),
             Key(on_s, step.end_m - strike_m_s * stop_s / 2, strike_m_s, [FREE, 0, 0]),
             rest(on_s + stop_s, step.end_m),
         ]
-        push_rad = rng.normal([-0.08, 1.1, -0.06], 0.025) * outward * size
-        strike_rad = rng.normal([-0.08, -0.36, 0.04], 0.015) * outward * size
+        push, reach = max((travel_m[0] - step.length_m) / usual_step_m, 0.5), max(step.length_m / usual_step_m, 0.25)
+        push_rad = rng.normal([-0.08, 0.98, -0.06], 0.025) * outward * push
+        strike_rad = rng.normal([-0.08, -0.36, 0.04], 0.015) * outward * reach
         angles += [
-            rest(off_s - 0.34, np.zeros(3)),
-            Key(off_s - DOUBLE_SUPPORT_S, [FREE, 0.27 * push_rad[1], FREE]),
-            Key(off_s, push_rad, [FREE, 6.5 * push_rad[1], FREE]),
+            rest(off_s - 0.28, np.zeros(3)),
+            Key(off_s - DOUBLE_SUPPORT_S, [FREE, 0.2 * push_rad[1], FREE]),
+            Key(off_s, push_rad, [FREE, 7.5 * push_rad[1], FREE]),
             Key(off_s + rng.uniform(0.025, 0.035), rate=[FREE, 0, FREE]),
-            Key(off_s + 0.5 * swing_s, [FREE, 0.42 * push_rad[1], FREE]),
-            Key(on_s, strike_rad, [0, 1.5 * size, 0]),
+            Key(off_s + 0.5 * swing_s, [FREE, 0.4 * push_rad[1], FREE]),
+            Key(on_s, strike_rad, [0, 1.5 * reach, 0]),
             rest(on_s + rng.uniform(0.1, 0.125), np.zeros(3)),
         ]
     return ground, angles
@@ -116,10 +119,10 @@ def _level_keys(steps: list[Step], rng: np.random.Generator) -> list[Key]:
         speed_m_s = (0.6 * step.length_m + 0.4 * following.length_m) / (
             step.landing_s - step.take_off_s + DOUBLE_SUPPORT_S
         )
-        between_m = step.end_m[0] - 0.32 * step.length_m
+        between_m = step.end_m[0] - 0.36 * step.length_m
         sway_m = OUTWARD[step.side] * rng.normal(0.018, 0.002)
         keys += [
-            Key(step.landing_s + DOUBLE_SUPPORT_S / 2, [between_m, FREE, 0], [1.09 * speed_m_s, FREE, 0], [0, FREE, 0]),
+            Key(step.landing_s + DOUBLE_SUPPORT_S / 2, [between_m, FREE, 0], [1.13 * speed_m_s, FREE, 0], [0, FREE, 0]),
             Key(step.landing_s + _MID_STANCE_S, [FREE, sway_m, 0]),
         ]
     stop_m = steps[-1].end_m[0] + 0.04
@@ -153,8 +156,8 @@ def _height_keys(
     pelvis_keys, centre_keys = [start, first], [start, first]
     for step in steps[:-1]:
         style = styles[step.side]
-        instants_s = step.landing_s + np.array([0, 0.15, _MID_STANCE_S + 0.04])
-        knees_deg = rng.normal([5, style.loading_knee_deg, style.mid_stance_knee_deg], 1.0)
+        instants_s = step.landing_s + np.array([0, 0.15, _MID_STANCE_S + 0.01])
+        knees_deg = rng.normal([style.strike_knee_deg, style.loading_knee_deg, style.mid_stance_knee_deg], 1.0)
         heights_m = [height_m(step.side, *pair) for pair in zip(instants_s, knees_deg, strict=True)]
         pelvis_keys += map(Key, instants_s, heights_m)
         # A knee that does not give under load flattens the wave, and with it both peaks of the force.

@@ -21,7 +21,8 @@ def add_walk(visit: Visit, files: VisitFiles) -> None:
     for side in SIDES:
         files.add_trial("walk", side, 1, walk.recordings[side])
         for variable, values in _laboratory_series(walk, side).items():
-            files.add_curve(side, "walk", variable, _mean_cycle(walk, side, values))
+            offset = _marker_offset_deg(visit, side, variable) if variable.endswith("_deg") else 0
+            files.add_curve(side, "walk", variable, _mean_cycle(walk, side, values) + offset)
 
 
 def simulate_trial(visit: Visit) -> SimulatedWalk:
@@ -38,9 +39,11 @@ def _gait(visit: Visit) -> Gait:
     step_share = traits.uniform(0.76, 0.88) * (1 - 0.15 * worst) * day.normal(1, 0.012)
     step_s = traits.uniform(0.5, 0.57) * (1 + 0.08 * worst) * day.normal(1, 0.012)
     variability = traits.uniform(0.013, 0.022) * (1 + worst)
-    own = traits.normal([20, 7, 1, 1, 0.1], [3, 2, 0.12, 0, 0.04])
+    own = traits.normal([7, 21, 7, 1, 1, 0.1], [2.5, 3, 2, 0.15, 0, 0.04])
     legs = {
-        side: LegStyle(*day.normal(own + deficit * np.array([-28, 18, -0.6, -0.12, 0]), [1, 0.8, 0.04, 0.006, 0.015]))
+        side: LegStyle(
+            *day.normal(own + deficit * np.array([10, -28, 18, -0.6, -0.12, 0]), [0.8, 1, 0.8, 0.04, 0.006, 0.015])
+        )
         for side, deficit in visit.deficit.items()
     }
     return Gait(step_share, step_s, variability, legs)
@@ -54,6 +57,11 @@ def _laboratory_series(walk: SimulatedWalk, side: str) -> dict[str, FloatArray]:
         "knee_extension_moment_nm_kg": -knee_load(motion, side).moment_nm[:, 1] / mass_kg,
         "vertical_ground_force_bw": ground_force_n(motion, side)[:, 2] / (mass_kg * GRAVITY_M_S2),
     }
+
+
+def _marker_offset_deg(visit: Visit, side: str, variable: str) -> float:
+    """A joint's zero depends on the shape of the person's bones, and on where the markers were put that day."""
+    return visit.traits(variable).normal(0, 2) + visit.chance(f"{variable} {side}").normal(0, 1)
 
 
 def _mean_cycle(walk: SimulatedWalk, side: str, values: FloatArray) -> FloatArray:
