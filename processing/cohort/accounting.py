@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 
 from processing.cohort.design import Design, Table, candidate_rows
-from processing.cohort.index import NO_SLOT, SIDELESS, SLOTS, Entries, Index, Keep
-from processing.cohort.limbs import Units
+from processing.cohort.index import NO_SLOT, SIDELESS, SLOTS, Entries, Index, summary_rule
+from processing.cohort.limbs import Units, by_role
 from processing.cohort.results import Provenance
-from processing.cohort.samples import Sample, keep_of, long_form, role_values, slot_values
+from processing.cohort.samples import Sample, entry_slots, keep_of, long_form
 from processing.cohort.selection import FACTORS, Measure, Selection
+from processing.cohort.wording import people
 from processing.snapshot import KEY_COLUMNS
 from processing.stats.arrays import Bools, Ints
 from processing.vocabulary import ROLE_SIDES
 
+NO_VALUE = "no value at this visit"
 LEFT_OUT_COLUMNS = ["participant", "group", "reason"]
 
 
@@ -101,39 +103,44 @@ def _details(index: Index, measure: Measure, sample: Sample, selection: Selectio
     return [side, np.bincount(unit, minlength=n), origin, flags]
 
 
-def left_out(index: Index, design: Design, samples: Sequence[Sample], otherwise: str) -> pd.DataFrame:
-    """Everyone who passes the filters and gives no value of the first measure.
+def left_out(
+    index: Index, design: Design, samples: Sequence[Sample], otherwise: str = "", table: Table | None = None
+) -> pd.DataFrame:
+    """Everyone who passes the filters and gives no value at all, with the reason for one of the measures.
 
     `otherwise` is the reason for those who have a value that the question could not use.
     """
-    selection = design.selection
+    table = index.values if table is None else table
     rows = []
     for sample in samples:
-        measure = sample.group.own(design.measures[0])
-        missing = np.isnan(sample.values[0])
-        if measure in index.values and not index.values[measure].sided:
+        found = [table[own] for measure in design.measures if (own := sample.group.own(measure)) in table]
+        entries = max(found, key=lambda each: each.sided, default=None)
+        missing = np.isnan(sample.values).all(axis=0)
+        if entries is None or not entries.sided:
             missing &= ~sample.units.second
         units = sample.units.take(missing)
-        reasons = missing_reasons(index, measure, units, sample.group.limb, selection, otherwise)
+        reasons = [NO_VALUE] * len(units.rows)
+        if entries and reasons:
+            reasons = _reasons(index, entries, units, sample.group.limb, design.selection, otherwise)
         rows += [(name, sample.group.name, why) for name, why in zip(index.people[units.person], reasons, strict=True)]
-    return pd.DataFrame(list(dict.fromkeys([*rows, *ungrouped(index, selection)])), columns=LEFT_OUT_COLUMNS)
+    return pd.DataFrame(list(dict.fromkeys([*rows, *_ungrouped(index, design.selection)])), columns=LEFT_OUT_COLUMNS)
 
 
-def ungrouped(index: Index, selection: Selection) -> list[tuple[str, str, str]]:
+def _ungrouped(index: Index, selection: Selection) -> list[tuple[str, str, str]]:
     if selection.by is None or selection.by in FACTORS or selection.visit is None:
         return []
     blank = candidate_rows(index, selection) & np.asarray(index.texts(selection.by) == "")
     return [(name, "", f"{selection.by} is blank") for name in index.people[index.row_person[blank]]]
 
 
-def missing_reasons(
-    index: Index, measure: Measure, units: Units, limb: str, selection: Selection, otherwise: str
+def _reasons(
+    index: Index, entries: Entries, units: Units, limb: str, selection: Selection, otherwise: str
 ) -> list[str]:
-    def has(keep: Keep) -> Bools:
-        return np.isfinite(role_values(index, [measure], units, selection.summary, keep)[0])
-
-    by_slot = np.isfinite(slot_values(index, [measure], units.rows, selection.summary, "all")[0])
-    usable, counted, with_excluded = has(keep_of(selection)), has("counted"), has("all")
+    how = summary_rule(entries.metric, selection.summary)
+    slots = {keep: entry_slots(index, entries, units.rows, how, keep, slice(1)) for keep in index.kept}
+    has = {keep: np.isfinite(by_role(found, units, entries.metric, entries.sided)[0]) for keep, found in slots.items()}
+    by_slot = np.isfinite(slots["all"][0])
+    usable, counted, with_excluded = has[keep_of(selection)], has["counted"], has["all"]
     causes = {
         **{
             f"{name} is blank": usable & np.asarray(index.texts(name) == "")[units.rows]
@@ -142,19 +149,19 @@ def missing_reasons(
         otherwise: usable,
         "every trial is flagged, and flagged trials are left out": counted,
         "trials excluded": with_excluded,
-        **limb_causes(index, by_slot, units, limb, selection),
+        **_limb_causes(index, by_slot, units, limb, selection),
     }
-    reasons: list[str] = np.select(list(causes.values()), list(causes), "no value at this visit").tolist()
+    reasons: list[str] = np.select(list(causes.values()), list(causes), NO_VALUE).tolist()
     for place, reason in enumerate(reasons):
         if reason == "trials excluded":
-            reasons[place] = f"{reason}: {_exclusions(index, index.values[measure], units.take(np.array([place])))}"
-    for place, flags in _unusable(index, measure, units).items():
+            reasons[place] = f"{reason}: {_exclusions(index, entries, units.take(np.array([place])))}"
+    for place, flags in _unusable(index, entries, units).items():
         if reasons[place].startswith("no value"):
             reasons[place] = f"no trial gave a value: {flags}"
     return reasons
 
 
-def limb_causes(index: Index, by_slot: Bools, units: Units, limb: str, selection: Selection) -> dict[str, Bools]:
+def _limb_causes(index: Index, by_slot: Bools, units: Units, limb: str, selection: Selection) -> dict[str, Bools]:
     """Why someone who has values (`by_slot` says where) has none for this limb, likeliest first."""
     person, measured, sided = units.person, by_slot.any(axis=0), by_slot[:SIDELESS].any(axis=0)
     control, by_injury = index.control[person], limb in (*ROLE_SIDES, "symmetry")
@@ -178,11 +185,8 @@ def _exclusions(index: Index, entries: Entries, units: Units) -> str:
     return "; ".join(dict.fromkeys(filter(None, index.runs["excluded"].array[runs])))
 
 
-def _unusable(index: Index, measure: Measure, units: Units) -> dict[int, str]:
+def _unusable(index: Index, entries: Entries, units: Units) -> dict[int, str]:
     """The flags of trials that this measure's source analysed without giving it a value, by unit."""
-    if measure not in index.values:
-        return {}
-    entries = index.values[measure]
     failed = index.run_flagged & index.kept["counted"] & np.isin(index.run_row, units.rows)
     failed[entries.run] = False
     if not failed.any():
@@ -193,3 +197,20 @@ def _unusable(index: Index, measure: Measure, units: Units) -> dict[int, str]:
     runs = np.flatnonzero(failed & alike)
     flags = dict(zip(index.run_row[runs], index.runs["flags"].array[runs], strict=True))
     return {place: flags[row] for place, row in enumerate(units.rows) if row in flags}
+
+
+def trace(index: Index, design: Design, samples: Sequence[Sample]) -> Provenance:
+    return provenance(index, *runs_behind(index, index.values, design.measures, samples, design.selection))
+
+
+def why_empty(index: Index, design: Design, sample: Sample, table: Table | None = None) -> str:
+    selection = design.selection
+    absent = left_out(index, design, [sample], table=table)
+    reasons = absent.loc[absent["group"] == sample.group.name, "reason"].value_counts()
+    if reasons.empty:
+        return f"Nobody in this selection belongs to '{sample.group.label}'. Widen the filters or choose other levels."
+    where = f" at visit {selection.visit}" if selection.visit else ""
+    causes = "; ".join(f"{reason} ({people(n)})" for reason, n in reasons.head(3).items())
+    unseen_controls = index.control[sample.units.person].all() and reasons.index[0] == NO_VALUE
+    hint = " To use controls from another visit, add --control-visit." if unseen_controls and where else ""
+    return f"'{sample.group.label}' has no value of {design.measures[0].metric}{where}: {causes}.{hint}"

@@ -8,11 +8,11 @@ from processing.analyses.base import Metric
 from processing.cohort.design import candidate_rows, design_many, level_choices, matching, visit_choices
 from processing.cohort.index import Index, index_of
 from processing.cohort.selection import Measure, Selection
+from processing.cohort.selection import column_label as column_label
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Bools
 from processing.vocabulary import TASK_LABELS
 
-_COLUMN_LABELS = {"age": "Age (years)", "mass_kg": "Mass (kg)", "height_m": "Height (m)"}
 _MOST_NUMERIC_LEVELS = 8
 
 
@@ -53,10 +53,6 @@ def columns(snapshot: Snapshot) -> list[Column]:
             levels = ()
         found.append(Column(name, column_label(name), name in index.visit_columns, span, levels))
     return found
-
-
-def column_label(name: str) -> str:
-    return _COLUMN_LABELS.get(name, name[:1].upper() + name[1:].replace("_", " "))
 
 
 def measure_label(metric: Metric, measure: Measure) -> str:

@@ -10,6 +10,7 @@ from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, is_sided, keep_of, slot_values
 from processing.cohort.selection import CONTROL_LIMBS, Selection
 from processing.cohort.wording import listing, people
+from processing.stats.arrays import Ints
 from processing.vocabulary import ROLE_SIDES
 
 
@@ -73,9 +74,9 @@ def _one_limb(index: Index, design: Design, samples: Sequence[Sample]) -> list[s
         by_slot = slot_values(index, measures, units.rows, selection.summary, keep_of(selection))
         counted = np.isfinite(sample.values[:, sample.units.averaged])
         lone[units.person[((np.isfinite(by_slot[:, :SIDELESS]).sum(axis=1) == 1) & counted).any(axis=0)]] = True
-    if not lone.any():
-        return []
-    scope = "" if len(design.measures) == 1 else " on some measure"
-    return [
-        f"Only one limb has a value{scope}, and stands for the mean of both, in: {listing(list(index.people[lone]))}."
-    ]
+    return one_limb_note(index, np.flatnonzero(lone), "" if len(design.measures) == 1 else " on some measure")
+
+
+def one_limb_note(index: Index, persons: Ints, scope: str = "") -> list[str]:
+    names = listing(list(index.people[np.unique(persons)]))
+    return [f"Only one limb has a value{scope}, and stands for the mean of both, in: {names}."] if names else []

@@ -15,6 +15,7 @@ from processing.cohort.index import Index, index_of
 from processing.cohort.methods import EFFECTS, RANK_TESTS, TESTS, Layout
 from processing.cohort.results import Estimate, GroupSummary, Outcome, Provenance, estimate_of, summary_of
 from processing.cohort.samples import (
+    UNPAIRED,
     Sample,
     compared_metric,
     gather,
@@ -73,7 +74,7 @@ def compare(
     selection, (measure,) = design.selection, design.measures
     compared, sided = compared_metric(index, design, measure), is_sided(index, design, measure)
     if against is None:
-        against = 100.0 if sided and design.groups[0].limb == "symmetry" else 0.0
+        against = default_against(index, design)
     elif layout != "one":
         raise QuestionError("Only a single group is tested against a value. Name one level, or none.")
     groups = tuple(summary_of(sample.group.name, sample.group.label, sample.values) for sample in samples)
@@ -86,10 +87,9 @@ def compare(
     else:
         found = contrast_of(samples, layout, test, effect, against)
         outcome, size, difference = _read(found, layout, selection, test is not None, against)
-        direction, notes = _direction(found), _test_notes(found, layout, selection)
+        direction, notes = direction_of(found), _test_notes(found, layout, selection)
 
-    used, excluded = accounting.runs_behind(index, index.values, [measure], samples, selection)
-    source = accounting.provenance(index, used, excluded)
+    source = accounting.trace(index, design, samples)
     setting = wording.setting_text(selection, sided)
     return Comparison(
         metric=compared,
@@ -102,7 +102,7 @@ def compare(
         effect=size,
         difference=difference,
         pairs=pairs,
-        left_out=accounting.left_out(index, design, samples, "no value in the other group to pair with"),
+        left_out=accounting.left_out(index, design, samples, UNPAIRED),
         provenance=source,
         notes=(*notes, *_swapped_limbs(index, design, groups), *cautions(index, design, samples, source)),
         finding=wording.finding(compared, groups, outcome, direction, against),
@@ -119,7 +119,7 @@ def prepare(index: Index, metric: str | Measure, selection: Selection) -> tuple[
         raise QuestionError(scattered_reason(index.metrics[design.measures[0].metric]))
     for sample in samples:
         if np.isnan(sample.values).all():
-            raise QuestionError(_why_empty(index, design, sample))
+            raise QuestionError(accounting.why_empty(index, design, sample))
     shared = bool(sharing(index, samples)[0])
     if len(samples) == 1:
         return design, samples, "one"
@@ -128,25 +128,16 @@ def prepare(index: Index, metric: str | Measure, selection: Selection) -> tuple[
     return (design, list(only_pairs(*samples)), "paired") if shared else (design, samples, "independent")
 
 
+def default_against(index: Index, design: Design) -> float:
+    return 100.0 if design.groups[0].limb == "symmetry" and is_sided(index, design, design.measures[0]) else 0.0
+
+
 def contrast_of(
     samples: Sequence[Sample], layout: Layout, test: str | None, effect: str | None, against: float
 ) -> Contrast:
     if layout == "one":
         return against_value(samples[0], np.array([against]), test, effect)
     return between(samples[0], samples[1], np.ones(1, bool), layout == "paired", test, effect)
-
-
-def _why_empty(index: Index, design: Design, sample: Sample) -> str:
-    selection = design.selection
-    absent = accounting.left_out(index, design, [sample], "")
-    reasons = absent.loc[absent["group"] == sample.group.name, "reason"].value_counts()
-    if reasons.empty:
-        return f"Nobody in this selection belongs to '{sample.group.label}'. Widen the filters or choose other levels."
-    where = f" at visit {selection.visit}" if selection.visit else ""
-    causes = "; ".join(f"{reason} ({wording.people(n)})" for reason, n in reasons.head(3).items())
-    unseen_controls = index.control[sample.units.person].all() and reasons.index[0] == "no value at this visit"
-    hint = " To use controls from another visit, add --control-visit." if unseen_controls and where else ""
-    return f"'{sample.group.label}' has no value of {design.measures[0].metric}{where}: {causes}.{hint}"
 
 
 def _read(
@@ -163,7 +154,7 @@ def _read(
     return outcome, size, estimate_of("mean_difference", label, found.difference, "t")
 
 
-def _direction(found: Contrast) -> float:
+def direction_of(found: Contrast) -> float:
     """The way that the test points. With outliers, ranks can point away from the means."""
     if found.tests[0] == "rank_sum":
         return float(found.tested.statistic[0] - np.isfinite(found.a).sum() * np.isfinite(found.b).sum() / 2)

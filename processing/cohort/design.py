@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.cohort.index import Entries, Index
-from processing.cohort.selection import LEG_GROUPS, LIMBS, Measure, Selection, quoted, require_choice
+from processing.cohort.selection import LEG_GROUPS, LIMBS, Measure, Selection, column_label, quoted, require_choice
 from processing.errors import QuestionError
 from processing.stats.arrays import Bools, Ints
 from processing.vocabulary import ROLE_SIDES, TASK_LABELS
@@ -74,6 +74,11 @@ def one_measure(index: Index, table: Table, metric: str | Measure, selection: Se
             raise ambiguous(metric, factor, choices)
     task = None if selection.by == "task" else options[0].task
     return replace(selection, task=task, condition=None if selection.by == "condition" else options[0].condition)
+
+
+def the_measure(index: Index, metric: str | Measure, selection: Selection) -> Measure:
+    settled = one_measure(index, index.values, metric, ungrouped(selection))
+    return Measure(metric if isinstance(metric, str) else metric.metric, settled.task or "", settled.condition or "")
 
 
 def ambiguous(subject: str, factor: str, choices: Sequence[str]) -> QuestionError:
@@ -222,7 +227,8 @@ def _group(index: Index, selection: Selection, level: str, passing: Bools) -> Gr
         return Group(level, level or "No condition", rows, selection.limb, condition=level)
     if by == "limb":
         return _limb_group(index, selection, level, rows)
-    return Group(level, level, rows[np.asarray(index.texts(by) == level)[rows]], selection.limb)
+    label = f"{column_label(by)} {level}" if index.is_number(by) else level
+    return Group(level, label, rows[np.asarray(index.texts(by) == level)[rows]], selection.limb)
 
 
 def _limb_group(index: Index, selection: Selection, limb: str, rows: Ints) -> Group:
@@ -232,3 +238,12 @@ def _limb_group(index: Index, selection: Selection, limb: str, rows: Ints) -> Gr
     if any(level in ROLE_SIDES for level in selection.levels):
         return Group(limb, f"Controls, {LIMBS[limb].lower()}", rows[control], limb)
     return Group(limb, LIMBS[limb], rows, limb)
+
+
+def design_all(index: Index, selection: Selection, metrics: Sequence[str] | None = None) -> Design:
+    """Every measure of these metrics, or of all, in the selected task and condition."""
+    return design_many(index, index.values, matching(index.values, selection, metrics), selection)
+
+
+def ungrouped(selection: Selection) -> Selection:
+    return replace(selection, by=None, levels=())

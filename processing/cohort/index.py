@@ -78,6 +78,9 @@ class Index:
         self.run_simulated: Bools = self.simulated[person]
         self.run_origin = pd.Categorical(runs["origin"])
         self.run_origin_names: list[str] = list(self.run_origin.categories)
+        self.run_has_data = np.zeros(len(runs), bool)
+        # Trial 10 comes after trial 9.
+        self.run_trial: Ints = pd.factorize(runs["trial"].astype("str").str.zfill(12), sort=True)[0]
         self.run_source: Ints = pd.factorize(runs["source"])[0]
         self.run_method = runs.groupby(["source", "method", "version", "settings"], dropna=False).ngroup().to_numpy()
         counted = (runs["excluded"] == "").to_numpy(bool)
@@ -93,6 +96,7 @@ class Index:
             return {}
         run = table["run"].to_numpy(np.intp)
         row = self.run_row[run]
+        self.run_has_data[run] = True
         slot = self._resolve_slots(_slots(table["side"]), self.row_person[row])
         names = pd.Categorical(table[name_column])
         key = names.codes.astype(np.intp) * len(self._settings) + self.run_setting[run]

@@ -8,13 +8,16 @@ import pandas as pd
 
 from processing.analyses.base import Metric
 from processing.cohort.design import Design, Group
-from processing.cohort.index import SLOTS, Index, Keep
+from processing.cohort.index import SLOTS, Entries, Index, Keep
 from processing.cohort.limbs import Units, as_compared, by_role, has_symmetry, units_of
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.stats.arrays import Bools, Floats, Ints
 from processing.stats.circular import circular_mean_deg, unwrapped_deg
+from processing.stats.trials import summarise_trials
 from processing.vocabulary import ROLE_SIDES
+
+UNPAIRED = "no value in the other group to pair with"
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,10 +156,7 @@ def sharing(index: Index, samples: Sequence[Sample]) -> Bools:
 
 def partners(a: Units, b: Units) -> tuple[Ints, Ints]:
     """Where the units that are in both stand in each."""
-    if (
-        a.second.any() != b.second.any()
-        and np.isin(a.person[a.second], b.person).any() | np.isin(b.person[b.second], a.person).any()
-    ):
+    if a.second.any() != b.second.any() and np.isin(a.person, b.person).any():
         raise QuestionError("Pooled limbs cannot be set against a limb of the same people. Choose the mean of both.")
     _, in_a, in_b = np.intersect1d(a.ids, b.ids, return_indices=True)
     return in_a, in_b
@@ -178,3 +178,18 @@ def long_form(index: Index, samples: Sequence[Sample]) -> pd.DataFrame:
     has = np.isfinite(values)
     people, visits = (index.rows[name].array[rows[has]] for name in ("participant", "visit"))
     return pd.DataFrame({"participant": people, "group": names[has], "value": values[has], "visit": visits})
+
+
+def entry_slots(index: Index, entries: Entries, rows: Ints, how: str, keep: Keep, nodes: slice = slice(None)) -> Floats:
+    """Nodes × slots × rows, straight from the entries. A value is a curve of one node."""
+    distinct, back = np.unique(rows, return_inverse=True)
+    place = np.full(len(index.rows), -1)
+    place[distinct] = np.arange(len(distinct))
+    slot, row = np.divmod(entries.cell, len(index.rows))
+    taken = (place[row] >= 0) & index.kept[keep][entries.run]
+    cell = slot[taken] * len(distinct) + place[row[taken]]
+    summarised = []
+    for node in entries.data.reshape(len(taken), -1)[taken, nodes].T:
+        known = np.isfinite(node)
+        summarised.append(summarise_trials(cell[known], node[known], len(SLOTS) * len(distinct), how))
+    return np.array(summarised).reshape(len(summarised), len(SLOTS), len(distinct))[:, :, back]

@@ -24,6 +24,7 @@ LEG_GROUPS = ("injured", "uninjured", "dominant", "non_dominant", "both")
 SUMMARIES = {"mean": "Mean of trials", "best": "Best trial", "median": "Median of trials"}
 # What `by` takes besides a column of the study.
 FACTORS = {"limb": "Limb", "visit": "Visit", "condition": "Condition", "task": "Task"}
+_COLUMN_LABELS = {"age": "Age (years)", "mass_kg": "Mass (kg)", "height_m": "Height (m)"}
 
 
 class Measure(NamedTuple):
@@ -79,6 +80,10 @@ class Selection:
             raise QuestionError("A level is named twice. Choose different levels.")
         if self.levels and self.by is None:
             raise QuestionError("Levels need something to group by. Add --by COLUMN.")
+
+
+def column_label(name: str) -> str:
+    return _COLUMN_LABELS.get(name, name[:1].upper() + name[1:].replace("_", " "))
 
 
 def require_choice(kind: str, name: str, choices: Collection[str]) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from processing.analyses.base import Metric
-from processing.cohort.methods import EFFECTS, Layout
+from processing.cohort.methods import CORRECTIONS, EFFECTS, Layout
 from processing.cohort.results import Estimate, GroupSummary, Outcome
 from processing.cohort.selection import LIMBS, Selection
 from processing.stats.arrays import ALPHA
@@ -91,7 +91,7 @@ def test_reason(name: str, layout: Layout, selection: Selection, chosen: bool) -
 def finding(metric: Metric, groups: Sequence[GroupSummary], test: Outcome, direction: float, against: float) -> str:
     if math.isnan(test.p):
         return f"{metric.label} could not be tested in this selection."
-    names, clear = [_in_sentence(group) for group in groups], test.p < ALPHA
+    names, clear = [in_sentence(group.name, group.label) for group in groups], test.p < ALPHA
     way = "higher" if direction > 0 else "lower"
     if len(groups) == 1:
         value = with_unit(f"{against:g}", metric.unit)
@@ -104,12 +104,14 @@ def finding(metric: Metric, groups: Sequence[GroupSummary], test: Outcome, direc
     return f"{metric.label} {claim} ({p_text(test.p)})."
 
 
-def _in_sentence(group: GroupSummary) -> str:
-    if group.label.startswith("Controls, "):
-        return f"the controls' {group.label.removeprefix('Controls, ')}"
-    if group.label == LIMBS.get(group.name):
-        return f"the {group.label.lower()}"
-    return group.label if group.label == group.name else group.label.lower()
+def in_sentence(name: str, label: str) -> str:
+    if label.startswith("Controls, "):
+        return f"the controls' {label.removeprefix('Controls, ')}"
+    if label == LIMBS.get(name):
+        return f"the {label.lower()}"
+    if label != name and label in (*TASK_LABELS.values(), "All participants"):
+        return label.lower()
+    return label
 
 
 def results_sentence(
@@ -126,17 +128,30 @@ def results_sentence(
     def summary(group: GroupSummary) -> str:
         spread = f" ± {number(group.sd, decimals)}" if group.n > 1 else ""
         value = with_unit(number(group.mean, decimals) + spread, metric.unit)
-        return f"{value} in {_in_sentence(group)} (n = {group.n})"
+        return f"{value} in {in_sentence(group.name, group.label)} (n = {group.n})"
 
     context = "; ".join(filter(None, (setting, "mean ± SD")))
     parts = [f"{metric.label} ({context}) was {listing([summary(group) for group in groups], len(groups))}"]
     if difference is not None and math.isfinite(difference.value):
-        parts.append(
-            f"{difference.label[0].lower()}{difference.label[1:]} {estimate_text(difference, decimals, metric.unit)}"
-        )
+        parts.append(f"{_mid_sentence(difference.label)}: {estimate_text(difference, decimals, metric.unit)}")
     if math.isfinite(test.p):
-        parts.append(f"{test.label}, {test_text(test)}")
+        parts.append(f"{_mid_sentence(test.label)}, {test_text(test)}")
     if math.isfinite(effect.value):
         parts.append(f"{effect.label if effect.name in EFFECTS else 'ω²'} = {estimate_text(effect)}")
+    return "; ".join(parts) + "." + origin_text(origins)
+
+
+def origin_text(origins: Sequence[str]) -> str:
+    """To follow a sentence."""
     indirect = [origin for origin in origins if origin != "measured"]
-    return "; ".join(parts) + "." + (f" Based on {listing(indirect)} data." if indirect else "")
+    return f" Based on {listing(indirect)} data." if indirect else ""
+
+
+def _mid_sentence(label: str) -> str:
+    return label if label.startswith(("Welch", "Wilcoxon", "Kruskal")) else label[0].lower() + label[1:]
+
+
+def correction_note(correction: str, tests: int) -> str:
+    if correction == "none":
+        return f"p is not corrected for the {people(tests, 'test')} in this table."
+    return f"Adjusted p is by {CORRECTIONS[correction]}'s method, over the {people(tests, 'test')} in this table."

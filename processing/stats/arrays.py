@@ -86,8 +86,11 @@ def ranks(x: Floats) -> tuple[Floats, Floats]:
     return np.where(np.isnan(x), np.nan, result), (ties * np.isfinite(ordered)).sum(axis=-1)
 
 
-def quantiles(x: Floats, shares: tuple[float, ...]) -> Floats:
-    """Linearly interpolated, as NumPy's are by default; the first axis of the result is the share."""
+def quantiles(x: Floats, shares: tuple[float, ...] | Floats) -> Floats:
+    """Linearly interpolated, as NumPy's are by default; the first axis of the result is the share.
+
+    An array of shares gives each row its own.
+    """
     if x.shape[-1] == 0:
         return np.full((len(shares), *x.shape[:-1]), np.nan)
     ordered = np.sort(x, axis=-1)

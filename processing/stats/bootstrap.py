@@ -1,15 +1,17 @@
-"""A seeded Poisson bootstrap of means and variances (Hanley and MacGibbon 2006).
+"""A seeded Poisson bootstrap for functions of means and variances (Hanley and MacGibbon 2006).
 
 Each person's weight in a resample is an independent Poisson(1) draw. Unlike resampling exactly n people, the weights
 of the first n do not depend on n. One matrix therefore serves every metric whatever it lacks, in one matrix product,
 and a metric gets the same interval alone as in a table.
 """
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
-from processing.stats.arrays import Floats, Moments, count, mean, zero_filled
+from processing.stats.arrays import ALPHA, Floats, Moments, count, mean, moments, quantiles, ratio, zero_filled
 
 RESAMPLES = 2000
 _SEED = 20200619
@@ -23,7 +25,7 @@ def _weights(stream: int, blocks: int) -> tuple[Floats, Floats]:
     return weights, np.cumsum(weights, axis=0)
 
 
-def resampled_moments(x: Floats, stream: int = 0) -> Moments:
+def _resampled(x: Floats, stream: int) -> Moments:
     """Metrics × resamples. Each row's missing values must come last. The same stream draws the same people."""
     n = count(x).astype(np.intp)
     width = int(n.max())
@@ -37,3 +39,38 @@ def resampled_moments(x: Floats, stream: int = 0) -> Moments:
     # A resample of one repeated value leaves only rounding.
     variance[variance * size < 1e-12 * squares] = 0.0
     return Moments(size, centre + shift, variance)
+
+
+def bca_limits(statistic: Callable[..., Floats], samples: Sequence[Floats], *, paired: bool) -> Floats:
+    """The bias-corrected and accelerated 95 % limits (Efron 1987) of a function of each sample's `Moments`.
+
+    Each row's missing values must come last.
+    """
+    whole = [Moments(*(part[:, None] for part in moments(x))) for x in samples]
+    drawn = statistic(*(_resampled(x, 0 if paired else stream) for stream, x in enumerate(samples)))
+    size = count(drawn)
+    below = np.clip((drawn < statistic(*whole)).sum(axis=-1), 0.5, size - 0.5)
+    bias = special.ndtri(below / size)[:, None]
+
+    without = [_each_left_out(x, full) for x, full in zip(samples, whole, strict=True)]
+    if paired:
+        jackknives = [statistic(*without)]
+    else:
+        jackknives = [statistic(*whole[:i], part, *whole[i + 1 :]) for i, part in enumerate(without)]
+    influence = np.concatenate([_influence(each) for each in jackknives], axis=-1)
+    squares = influence * influence
+    acceleration = zero_filled(ratio((squares * influence).sum(axis=-1), 6 * squares.sum(axis=-1) ** 1.5))[:, None]
+
+    z = bias + special.ndtri([ALPHA / 2, 1 - ALPHA / 2])
+    return quantiles(drawn, special.ndtr(bias + z / (1 - acceleration * z)))
+
+
+def _each_left_out(x: Floats, full: Moments) -> Moments:
+    n, gap = full.n, x - full.mean
+    variance = ((n - 1) * full.variance - n / (n - 1) * gap * gap) / (n - 2)
+    return Moments(n - 1, full.mean - gap / (n - 1), np.where(variance < 1e-12 * full.variance, 0.0, variance))
+
+
+def _influence(jackknife: Floats) -> Floats:
+    n = count(jackknife)[:, None]
+    return zero_filled((mean(jackknife)[:, None] - jackknife) * (n - 1) / n)

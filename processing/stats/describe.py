@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.stats.arrays import Floats, mean, moments, quantiles, ratio, t_interval
+from processing.stats.arrays import Floats, count, mean, moments, quantiles, ratio, t_interval
 
 
 class Description(NamedTuple):
@@ -33,3 +33,9 @@ def jarque_bera_p(x: Floats) -> Floats:
     squares = z * z
     statistic = n / 6 * (mean(squares * z) ** 2 + (mean(squares * squares) - 3) ** 2 / 4)
     return np.where(n > 2, np.exp(-statistic / 2), np.nan)
+
+
+def percentile_among(value: Floats, others: Floats) -> Floats:
+    """The per cent of the others, along the last axis, that lie below the value; those equal to it count half."""
+    below = (others < value).sum(axis=-1) + (others == value).sum(axis=-1) / 2
+    return np.where(np.isnan(value[..., 0]), np.nan, 100 * ratio(below, count(others)))

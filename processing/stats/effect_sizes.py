@@ -1,5 +1,7 @@
 """Standardised differences and Cliff's delta, each with a 95 % interval. See docs/methods/statistics.md."""
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
@@ -12,22 +14,23 @@ from processing.stats.arrays import (
     count,
     difference,
     moments,
-    quantiles,
     ranks,
     ratio,
 )
-from processing.stats.bootstrap import RESAMPLES, resampled_moments
+from processing.stats.bootstrap import RESAMPLES, bca_limits
 from processing.stats.two_groups import Difference, mean_difference, mean_of
 
-# With fewer in a group, a percentile interval is too narrow.
+# With fewer in a group, a bootstrap interval is too narrow.
 FEWEST_TO_RESAMPLE = 30
+# Beyond this SciPy's search is slow and then fails, and only the error of the SD matters.
+_HUGE_T = 100
 _TAILS = (ALPHA / 2, 1 - ALPHA / 2)
 
 
 def interval_method(name: str, smallest_n: float) -> str:
     if name == "cliffs_delta":
         return "Cliff's asymmetric interval"
-    return f"percentile bootstrap, {RESAMPLES:,} resamples" if smallest_n >= FEWEST_TO_RESAMPLE else "noncentral t"
+    return f"BCa bootstrap, {RESAMPLES:,} resamples" if smallest_n >= FEWEST_TO_RESAMPLE else "noncentral t"
 
 
 def small_sample_factor(df: Floats) -> Floats:
@@ -74,9 +77,10 @@ def one_sample_effect(name: str, x: Floats) -> Interval:
     large = (n >= FEWEST_TO_RESAMPLE) & np.isfinite(value)
     limits = np.full((2, len(value)), np.nan)
     if large.any():
-        sign = np.where(value[large] < 0, -1.0, 1.0)[:, None]
-        drawn = resampled_moments(np.sort(x[large] * sign, axis=-1))
-        limits[:, large] = quantiles(ratio(drawn.mean, np.sqrt(drawn.variance)) * sign * factor[large, None], _TAILS)
+        negative = value[large] < 0
+        upright = np.sort(np.where(negative[:, None], -x[large], x[large]), axis=-1)
+        found = bca_limits(lambda each: ratio(each.mean, np.sqrt(each.variance)), [upright], paired=False)
+        limits[:, large] = np.where(negative, -found[::-1], found) * factor[large]
     if not large.all():
         limits[:, ~large] = noncentral_limits(mean_of(x[~large]), np.sqrt(variance[~large]))
     return Interval(value, limits[0], limits[1])
@@ -89,10 +93,11 @@ def _resampled_limits(name: str, a: Floats, b: Floats, negative: Bools, paired: 
     high, low = np.where(negative[:, None], b, a), np.where(negative[:, None], a, b)
     if paired:
         order = np.lexsort((low, high), axis=-1)
-        drawn = [resampled_moments(np.take_along_axis(x, order, axis=-1)) for x in (high, low)]
+        samples = [np.take_along_axis(x, order, axis=-1) for x in (high, low)]
     else:
-        drawn = [resampled_moments(np.sort(x, axis=-1), stream) for stream, x in enumerate((high, low))]
-    limits = quantiles(standardised_difference("cohens_d" if name == "hedges_g" else name, *drawn), _TAILS)
+        samples = [np.sort(x, axis=-1) for x in (high, low)]
+    statistic = partial(standardised_difference, "cohens_d" if name == "hedges_g" else name)
+    limits = bca_limits(statistic, samples, paired=paired)
     if name == "hedges_g":
         limits *= small_sample_factor(count(a) + count(b) - 2)
     return np.where(negative, -limits[::-1], limits)
@@ -106,7 +111,13 @@ def noncentral_limits(estimate: Difference, sd: Floats) -> Floats:
     """
     value, error, df = estimate
     t = ratio(value, error)
-    noncentrality = special.nctdtrinc(df, np.array(_TAILS[::-1])[:, None], t)
+    tails = np.array(_TAILS[::-1])[:, None]
+    huge = np.abs(t) > _HUGE_T
+    noncentrality = np.where(
+        huge,
+        t * np.sqrt(special.chdtri(df, np.where(t > 0, tails, 1 - tails)) / df),
+        special.nctdtrinc(df, tails, np.where(huge, 0.0, t)),
+    )
     return np.asarray(noncentrality * ratio(error, sd))
 
 

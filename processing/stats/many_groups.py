@@ -10,6 +10,8 @@ from processing.stats.arrays import ALPHA, Floats, Interval, Moments, count, mom
 from processing.stats.linear import residuals
 from processing.stats.two_groups import Difference
 
+_HUGE_NONCENTRALITY = 3000
+
 
 class FTest(NamedTuple):
     statistic: Floats
@@ -68,8 +70,10 @@ def omega_squared(test: FTest, n: Floats) -> Interval:
     f, df_effect, df_error, _ = test
     excess = np.maximum(df_effect * (f - 1), 0)
     below = special.fdtr(df_effect, df_error, f)
-    limits = [
-        np.where(below <= tail, 0.0, special.ncfdtrinc(df_effect, df_error, tail, f))
-        for tail in (1 - ALPHA / 2, ALPHA / 2)
-    ]
+    tails = np.array([[1 - ALPHA / 2], [ALPHA / 2]])
+    huge = f * df_effect > _HUGE_NONCENTRALITY
+    searched = np.where(below <= tails, 0.0, special.ncfdtrinc(df_effect, df_error, tails, np.where(huge, 1.0, f)))
+    # SciPy's search stops at 10,000. There the numerator of F is near normal, with variance 4λ.
+    spread = np.sqrt(ratio(2, df_error) + ratio(4, f * df_effect))
+    limits = np.where(huge, f * df_effect * np.exp(-special.ndtri(tails) * spread), searched)
     return Interval(excess / (excess + n), limits[0] / (limits[0] + n), limits[1] / (limits[1] + n))

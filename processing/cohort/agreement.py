@@ -1,0 +1,95 @@
+"""Whether two metrics, such as a sensor's distance and a tape's, agree."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, wording
+from processing.cohort.cautions import cautions
+from processing.cohort.design import design_many, the_measure, ungrouped
+from processing.cohort.index import index_of
+from processing.cohort.results import Estimate, Provenance, estimate_of
+from processing.cohort.samples import compared_metric, gather, long_form, require_answerable
+from processing.cohort.selection import Measure, Selection
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import ALPHA, difference
+from processing.stats.correlation import correlate
+from processing.stats.reliability import bland_altman, reliability
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    first: Metric
+    second: Metric
+    selection: Selection
+    points: pd.DataFrame  # participant, visit, first, second, mean, difference (first minus second)
+    bias: Estimate
+    lower_limit: Estimate
+    upper_limit: Estimate
+    icc: Estimate
+    icc_consistency: Estimate
+    left_out: pd.DataFrame  # participant, group, reason
+    provenance: Provenance
+    notes: tuple[str, ...]
+    sentence: str
+
+
+def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, selection: Selection) -> Agreement:
+    """Bland-Altman and ICC, on one value of each metric for each person."""
+    index, selection = index_of(snapshot), replace(ungrouped(selection), covariates=())
+    measures = [the_measure(index, each, selection) for each in (first, second)]
+    if measures[0] == measures[1]:
+        raise QuestionError("Choose two different metrics.")
+    design = design_many(index, index.values, measures, selection)
+    require_answerable(index, design)
+    a, b = (compared_metric(index, design, measure) for measure in measures)
+    if a.circular or b.circular:
+        raise QuestionError("Limits of agreement do not hold for directions.")
+    if a.unit and b.unit and a.unit != b.unit:
+        raise QuestionError(
+            f"{a.label} is in {a.unit} and {b.label} in {b.unit}. Agreement needs one unit: correlate them."
+        )
+    (sample,) = gather(index, design)
+    complete = np.isfinite(sample.values).all(axis=0)
+    if complete.sum() < 3:
+        raise QuestionError(f"Agreement needs at least 3 people with both values, and {complete.sum()} have them.")
+    sample, pairs = sample.only(complete), sample.values[:, complete]
+    gaps, means = difference(*pairs), pairs.mean(axis=0)
+    points = long_form(index, [sample])[["participant", "visit"]]
+    limits, fit = bland_altman(gaps), reliability(pairs)
+    bias = estimate_of("bias", "Bias", limits.bias, "t")
+    lower = estimate_of("lower_limit", "Lower limit of agreement", limits.lower_limit, "t")
+    upper = estimate_of("upper_limit", "Upper limit of agreement", limits.upper_limit, "t")
+    icc = estimate_of("icc_2_1", "ICC(2,1), absolute agreement", fit.agreement, "F")
+    notes = []
+    if (trend := correlate(means[None], gaps[None], "pearson")).p.item() < ALPHA:
+        notes.append(
+            f"The difference changes with the size of the value (r = {wording.number(trend.r.item())}), "
+            "so one bias and one pair of limits describe it poorly."
+        )
+    source = accounting.trace(index, design, [sample])
+    absent = [accounting.left_out(index, replace(design, measures=(each,)), [sample], "") for each in measures]
+    decimals, unit = wording.decimals_for(float(limits.sd), bias.value), a.unit or b.unit
+    span = wording.with_unit(
+        f"{wording.number(lower.value, decimals)} to {wording.number(upper.value, decimals)}", unit
+    )
+    return Agreement(
+        first=a,
+        second=b,
+        selection=design.selection,
+        points=points.assign(first=pairs[0], second=pairs[1], mean=means, difference=gaps),
+        bias=bias,
+        lower_limit=lower,
+        upper_limit=upper,
+        icc=icc,
+        icc_consistency=estimate_of("icc_3_1", "ICC(3,1), consistency", fit.consistency, "F"),
+        left_out=pd.concat(absent).query("reason != ''").drop_duplicates(ignore_index=True),
+        provenance=source,
+        notes=(*notes, *cautions(index, design, [sample], source)),
+        sentence=f"{a.label} minus {b.label} was {wording.estimate_text(bias, decimals, unit)} on average, with limits "
+        f"of agreement from {span}; ICC(2,1) = {wording.estimate_text(icc)}, n = {len(points)}."
+        + wording.origin_text(source.origins),
+    )

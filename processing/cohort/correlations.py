@@ -1,0 +1,216 @@
+"""Which measures go with an outcome. People are taken as one group: to look within a group, filter to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, wording
+from processing.cohort.catalogue import measure_label
+from processing.cohort.cautions import cautions
+from processing.cohort.design import Design, design_many, matching, the_measure, ungrouped
+from processing.cohort.index import Index, index_of
+from processing.cohort.methods import CORRECTIONS
+from processing.cohort.results import Estimate, Provenance
+from processing.cohort.samples import Sample, compared_metric, gather, is_sided, long_form
+from processing.cohort.selection import FACTORS, Measure, Selection, column_label, require_choice
+from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Floats
+from processing.stats.correlation import Correlation, correlate, strength
+from processing.stats.linear import coefficient
+from processing.stats.multiplicity import adjust_p
+
+METHODS = {"spearman": "Spearman's ρ", "pearson": "Pearson's r"}
+KOOS = ("koos_pain", "koos_symptoms", "koos_adl", "koos_sport", "koos_qol", "koos4")
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    x: Metric
+    y: Metric
+    selection: Selection
+    points: pd.DataFrame  # participant, group (the level of `by`, for colour), x, y, visit
+    r: Estimate
+    p: float
+    strength: str
+    line: tuple[float, float]  # intercept and slope by least squares, unadjusted; a guide for the eye
+    left_out: pd.DataFrame  # participant, group, reason
+    provenance: Provenance
+    notes: tuple[str, ...]
+    sentence: str
+
+
+def outcome_choices(snapshot: Snapshot) -> list[str]:
+    """The metrics that belong to the person and to no task, KOOS first. Any metric or numeric column also serves."""
+    found = [each.metric for each, entries in index_of(snapshot).values.items() if not entries.sided and not each.task]
+    return sorted(dict.fromkeys(found), key=lambda name: KOOS.index(name) if name in KOOS else len(KOOS))
+
+
+def default_outcomes(snapshot: Snapshot) -> list[str]:
+    choices = outcome_choices(snapshot)
+    return [name for name in choices if name in KOOS] or choices[: len(KOOS)]
+
+
+def correlation_table(
+    snapshot: Snapshot,
+    selection: Selection,
+    outcomes: Sequence[str] | None = None,
+    method: str = "spearman",
+    correction: str = "holm",
+    metrics: Sequence[str] | None = None,
+) -> MeasureTable:
+    """A row for each measure and outcome. With covariates, the correlations are partial.
+
+    Columns: outcome, outcome_label, n, r, r_low, r_high, strength, note (why there is no r), p, and p_adjusted, which
+    is corrected over the whole table.
+    """
+    require_choice("correction", correction, CORRECTIONS)
+    index = index_of(snapshot)
+    outcomes = list(dict.fromkeys(outcomes or default_outcomes(snapshot)))
+    if not outcomes:
+        raise QuestionError("This study has no KOOS or other score of the person. Name an outcome with --with.")
+    measures = matching(index.values, ungrouped(selection), metrics)
+    if metrics is None:
+        # Subscales of one questionnaire go together by construction, and would only dilute the correction.
+        skipped = {*outcomes, *(KOOS if set(outcomes) & set(KOOS) else ())}
+        measures = [measure for measure in measures if measure.metric not in skipped]
+    design, sample, scores, y, notes = _values(index, measures, outcomes, selection)
+    found = _correlate(sample, y, method)
+    n, r, low, high, p = (part.ravel() for part in found)
+    numbers = {
+        "outcome": outcomes * len(design.measures),
+        "outcome_label": [score.label for score in scores] * len(design.measures),
+        "n": n.astype(int),
+        "r": r,
+        "r_low": low,
+        "r_high": high,
+        "strength": [strength(each) for each in r],
+        "note": [_why_none(size, sample) if np.isnan(each) else "" for size, each in zip(n, r, strict=True)],
+        "p": p,
+        "p_adjusted": adjust_p(p, correction),
+    }
+    frame = pd.DataFrame(numbers, index=np.repeat(np.arange(len(design.measures)), len(outcomes)))
+    sample = sample.only(np.isfinite(y).any(axis=0))
+    notes = [wording.correction_note(correction, int(np.isfinite(p).sum())), *notes, *_mixture(index, sample)]
+    return measure_table(index, design, [sample], frame, notes, "no value of the outcome")
+
+
+def scatter(
+    snapshot: Snapshot, metric: str | Measure, outcome: str, selection: Selection, method: str = "spearman"
+) -> Scatter:
+    """One cell of the correlation table, with its points."""
+    index = index_of(snapshot)
+    measure = the_measure(index, metric, selection)
+    design, sample, (score,), y, notes = _values(index, [measure], [outcome], selection)
+    n, r, low, high, p = (part.item() for part in _correlate(sample, y, method))
+    sample = sample.only(np.isfinite(y))
+    has = np.isfinite(sample.values[0])
+    points = long_form(index, [sample]).rename(columns={"value": "x"})
+    points.insert(3, "y", y[0, has])
+    if selection.by is not None and selection.by not in FACTORS:
+        points["group"] = np.asarray(index.texts(selection.by))[sample.units.rows[has]]
+    slope = coefficient(y[:, has], sample.values[0, has], [np.ones(has.sum())])[0].item()
+    label = f"Partial {METHODS[method]}" if selection.covariates else METHODS[method]
+    estimate, x = Estimate(method, label, r, (low, high), "Fisher's z"), compared_metric(index, design, measure)
+    source = accounting.trace(index, design, [sample])
+    notes += [_why_none(n, sample)] if np.isnan(r) else _mixture(index, sample)
+    return Scatter(
+        x=x,
+        y=score,
+        selection=replace(design.selection, task=measure.task, condition=measure.condition),
+        points=points,
+        r=estimate,
+        p=p,
+        strength=strength(r),
+        line=(float(points["y"].mean() - slope * points["x"].mean()), slope),
+        left_out=accounting.left_out(index, design, [sample], f"no value of {score.label}"),
+        provenance=source,
+        notes=(*notes, *cautions(index, design, [sample], source)),
+        sentence=_sentence(measure_label(x, measure), score, estimate, p, int(n), selection)
+        + wording.origin_text(source.origins),
+    )
+
+
+def _values(
+    index: Index, measures: Sequence[Measure], outcomes: Sequence[str], selection: Selection
+) -> tuple[Design, Sample, list[Metric], Floats, list[str]]:
+    """The measures' values, and the outcomes' for the same people at the same visit."""
+    selection = ungrouped(selection)
+    scores = {name: _outcome_measure(index, name, selection) for name in outcomes}
+    if selection.visit is None and (measured := [each for each in scores.values() if each]):
+        selection = design_many(index, index.values, measured, selection).selection
+    design, (sample,), notes = usable_samples(index, design_many(index, index.values, measures, selection))
+    described, rows = [], []
+    for name, measure in scores.items():
+        if measure is None:
+            described.append(Metric(name, column_label(name), ""))
+            rows.append(index.rows[name].to_numpy()[sample.units.rows])
+        else:
+            described.append(compared_metric(index, design, measure))
+            rows.append(
+                _for_each_limb(index, design, [measure], gather(index, replace(design, measures=(measure,)))[0])[0]
+            )
+    return (
+        design,
+        replace(sample, values=_for_each_limb(index, design, design.measures, sample)),
+        described,
+        np.array(rows),
+        notes,
+    )
+
+
+def _for_each_limb(index: Index, design: Design, measures: Sequence[Measure], sample: Sample) -> Floats:
+    """Where limbs are pooled, a score of the person goes with each limb."""
+    if not sample.units.second.any() or not any(is_sided(index, design, each) for each in design.measures):
+        return sample.values
+    sideless = np.array([[not is_sided(index, design, each)] for each in measures])
+    return np.where(sideless & sample.units.second, np.roll(sample.values, 1, axis=1), sample.values)
+
+
+def _outcome_measure(index: Index, name: str, selection: Selection) -> Measure | None:
+    """None for a column of the participants or visits."""
+    names = dict.fromkeys(measure.metric for measure in index.values)
+    if name not in names:
+        require_choice("outcome", name, [*names, *(column for column in index.rows if index.is_number(str(column)))])
+        return None
+    if index.metrics[name].circular:
+        raise QuestionError(f"{name} is a direction, so it cannot be the outcome of a linear correlation.")
+    if not matching(index.values, selection, [name]):
+        selection = replace(selection, task=None, condition=None)
+    return the_measure(index, name, selection)
+
+
+def _correlate(sample: Sample, y: Floats, method: str) -> Correlation:
+    require_choice("correlation method", method, METHODS)
+    return correlate(sample.values, y, method, sample.covariates)
+
+
+def _why_none(n: float, sample: Sample) -> str:
+    if n < 3 + len(sample.covariates):
+        return f"A correlation needs at least {3 + len(sample.covariates)} people with both values."
+    beyond = " beyond what the covariates explain" if len(sample.covariates) else ""
+    return f"One of the two does not vary{beyond}, so there is no correlation."
+
+
+def _mixture(index: Index, sample: Sample) -> list[str]:
+    person = sample.units.person[np.isfinite(sample.values).any(axis=0)]
+    if not (index.patient[person].any() and index.control[person].any()):
+        return []
+    return [
+        "Injured people and controls are taken together, so a difference between them can look like a correlation. "
+        "Filter to one group, or adjust for group."
+    ]
+
+
+def _sentence(label: str, outcome: Metric, r: Estimate, p: float, n: int, selection: Selection) -> str:
+    if np.isnan(r.value):
+        return f"The correlation of {label} with {outcome.label} could not be computed (n = {n})."
+    adjusted = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
+    return (
+        f"The correlation of {label} with {outcome.label}{adjusted} was {strength(r.value)}: "
+        f"{r.label} = {wording.estimate_text(r)}, {wording.p_text(p)}, n = {n}."
+    )

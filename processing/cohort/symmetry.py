@@ -1,0 +1,114 @@
+"""Who passes a symmetry cut-off, and who passes only because the other leg is weak too."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, wording
+from processing.cohort.cautions import trial_notes
+from processing.cohort.design import Design, Group, design_one, ungrouped
+from processing.cohort.index import Index, index_of
+from processing.cohort.results import GroupSummary, Provenance, summary_of
+from processing.cohort.samples import Sample, gather, is_sided, require_answerable
+from processing.cohort.selection import Measure, Selection
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Floats, ratio
+from processing.stats.describe import percentile_among
+
+CUTOFF_PCT = 90.0
+PASSES, PASSES_ON_WEAK_LIMB, FAILS = "passes", "passes on a weak other limb", "fails"
+# 0.9 / 1.0 must reach 90 % whatever floating point makes of it.
+_ROUNDING_PCT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Symmetry:
+    metric: Metric  # of a limb, not the index
+    selection: Selection
+    cutoff_pct: float
+    # A row for each injured person: participant, symmetry_pct, passes, verdict, and for each of injured and uninjured
+    # the value and its _pct_of_controls, _z and _percentile among the controls.
+    table: pd.DataFrame
+    controls: GroupSummary  # n is 0 if there are none
+    left_out: pd.DataFrame  # participant, group, reason
+    provenance: Provenance
+    notes: tuple[str, ...]
+    sentence: str
+
+
+def symmetry(
+    snapshot: Snapshot, metric: str | Measure, selection: Selection, cutoff_pct: float = CUTOFF_PCT
+) -> Symmetry:
+    """Someone passes on a weak other limb if they would fail with the controls' mean in that limb's place."""
+    index = index_of(snapshot)
+    selection = replace(ungrouped(selection), limb="symmetry", covariates=())
+    design = design_one(index, index.values, metric, selection)
+    require_answerable(index, design)
+    (measure,), rows = design.measures, design.groups[0].rows
+    limb_metric = index.metrics[measure.metric]
+    if not is_sided(index, design, measure):
+        raise QuestionError(f"{limb_metric.label} belongs to the person and not to a limb, so it has no symmetry.")
+    rows = rows[~index.control[index.row_person[rows]]]
+    groups = tuple(Group("injured", "Injured people", rows, limb) for limb in ("symmetry", "injured", "uninjured"))
+    indices, injured, uninjured = gather(index, replace(design, groups=groups))
+    has = np.isfinite(indices.values[0])
+    if not has.any():
+        raise QuestionError(accounting.why_empty(index, design, indices))
+    controls, notes = control_sample(index, design, selection.control_limb)
+    reference = summary_of("controls", "Controls", controls.values)
+
+    lsi = indices.values[0, has]
+    table = pd.DataFrame({"participant": index.people[indices.units.person[has]], "symmetry_pct": lsi})
+    for name, sample in (("injured", injured), ("uninjured", uninjured)):
+        values = sample.values[0, has]
+        table[name] = values
+        table[f"{name}_pct_of_controls"] = _share_pct(values, reference.mean, limb_metric)
+        table[f"{name}_z"] = ratio(values - reference.mean, reference.sd)
+        table[f"{name}_percentile"] = percentile_among(values[:, None], controls.values)
+    passes = lsi >= cutoff_pct - _ROUNDING_PCT
+    hollow = passes & (table["injured_pct_of_controls"].to_numpy() < cutoff_pct - _ROUNDING_PCT)
+    table.insert(2, "passes", passes)
+    table.insert(3, "verdict", np.select([hollow, passes], [PASSES_ON_WEAK_LIMB, PASSES], FAILS))
+
+    source = accounting.trace(index, design, [indices, controls])
+    sentence = f"{passes.sum()} of {len(lsi)} reach {cutoff_pct:g} % symmetry in {limb_metric.label}"
+    if reference.n and passes.any():
+        sentence += f"; {hollow.sum()} of them would not, were the other limb at the mean of the {reference.n} controls"
+    return Symmetry(
+        metric=limb_metric,
+        selection=design.selection,
+        cutoff_pct=cutoff_pct,
+        table=table,
+        controls=reference,
+        left_out=accounting.left_out(index, design, [indices]),
+        provenance=source,
+        notes=(*notes, *trial_notes(replace(selection, control_visit=None), source)),
+        sentence=f"{sentence}.{wording.origin_text(source.origins)}",
+    )
+
+
+def _share_pct(values: Floats, reference: float, metric: Metric) -> Floats:
+    sign = np.sign(reference)
+    top, bottom = (abs(reference), sign * values) if metric.symmetry == "inverse" else (sign * values, abs(reference))
+    return 100 * ratio(top, bottom)
+
+
+def control_sample(index: Index, design: Design, limb: str) -> tuple[Sample, list[str]]:
+    """The controls as a yardstick.
+
+    A filter that no control could pass, such as group or graft, is lifted. If no control has a value at the visit,
+    the first visit at which some do is taken.
+    """
+    selection, control = design.selection, index.control[index.row_person]
+    filters = [rule for rule in selection.filters if (index.passing([rule]) & control).any()]
+    eligible = index.passing(filters) & control
+    asked = selection.control_visit or selection.visit
+    for visit in dict.fromkeys([asked, *index.visits]):
+        rows = index.rows_at(visit)
+        (sample,) = gather(index, replace(design, groups=(Group("controls", "Controls", rows[eligible[rows]], limb),)))
+        if np.isfinite(sample.values).any():
+            return sample, [] if visit == selection.visit else [f"Controls are taken from visit {visit}."]
+    return sample, ["There are no controls in this selection to stand beside."]

@@ -1,0 +1,125 @@
+"""A metric over the visits, by group."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, wording
+from processing.cohort.cautions import cautions
+from processing.cohort.design import Design, design_one, level_choices, matching, one_measure, ungrouped, visits_with
+from processing.cohort.index import Index, index_of
+from processing.cohort.results import Provenance
+from processing.cohort.samples import Sample, compared_metric, gather, require_answerable, scattered_reason, straighten
+from processing.cohort.selection import Measure, Selection
+from processing.cohort.several import covariate_term, stacked
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.describe import Description, describe
+from processing.stats.mixed import contrasts, mixed_model
+
+_TERMS = {"visit": "Visit", "group": "Group", "interaction": "Group × visit"}
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectories:
+    metric: Metric
+    selection: Selection
+    visits: tuple[str, ...]
+    groups: dict[str, str]  # each level's label, in order
+    points: pd.DataFrame  # as a comparison's
+    summary: pd.DataFrame  # group, visit, n, mean, sd, ci_low, ci_high, q1, median, q3, normality_p
+    model: pd.DataFrame  # term, label, statistic (F), df_effect, df_error, p; empty if none can be fitted
+    left_out: pd.DataFrame  # participant, group, reason, visit
+    provenance: Provenance
+    notes: tuple[str, ...]
+    sentence: str
+
+
+def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection) -> Trajectories:
+    """Every visit is used, and in the mixed model so is everyone who missed some."""
+    index = index_of(snapshot)
+    selection = replace(ungrouped(selection) if selection.by == "visit" else selection, visit=None, control_visit=None)
+    designs = _designs(index, metric, selection)
+    design = next(iter(designs.values()))
+    require_answerable(index, design)
+    cells = [(visit, sample) for visit, each in designs.items() for sample in gather(index, each)]
+    samples, scattered = straighten(index, design, [sample for _, sample in cells])
+    compared = compared_metric(index, design, design.measures[0])
+    if scattered[0]:
+        raise QuestionError(scattered_reason(compared))
+    filled = [(visit, each) for (visit, _), each in zip(cells, samples, strict=True) if np.isfinite(each.values).any()]
+    if not filled:
+        raise QuestionError(accounting.why_empty(index, design, samples[0]))
+    summary = [(each.group.name, visit, *(part.item() for part in describe(each.values))) for visit, each in filled]
+    absent = [
+        accounting.left_out(index, each, [sample for seen, sample in filled if seen == visit]).assign(visit=visit)
+        for visit, each in designs.items()
+    ]
+    model, notes = _model(filled)
+    source = accounting.trace(index, design, samples)
+    findings = [
+        f"{row.label}: F({row.df_effect:g}, {row.df_error:g}) = {row.statistic:.2f}, {wording.p_text(p)}"
+        for row, p in zip(model.itertuples(), model["p"], strict=True)
+    ]
+    fitted = f", by a mixed model. {'; '.join(findings)}" if findings else ""
+    return Trajectories(
+        metric=compared,
+        selection=replace(design.selection, visit=None),
+        visits=tuple(designs),
+        groups={group.name: group.label for group in design.groups},
+        points=accounting.points(index, design.measures[0], samples, design.selection),
+        summary=pd.DataFrame(summary, columns=["group", "visit", *Description._fields]).astype({"n": int}),
+        model=model,
+        left_out=pd.concat(absent, ignore_index=True),
+        provenance=source,
+        notes=(*notes, *cautions(index, design, samples, source)),
+        sentence=f"{compared.label} over {wording.people(len(designs), 'visit')}{fitted}."
+        + wording.origin_text(source.origins),
+    )
+
+
+def _designs(index: Index, metric: str | Measure, selection: Selection) -> dict[str, Design]:
+    """One for each visit with data, all with the same levels."""
+    name = metric if isinstance(metric, str) else metric.metric
+    settled = one_measure(index, index.values, metric, selection)
+    measures = matching(index.values, settled, [name])
+    present = index.passing(selection.filters) & np.logical_or.reduce([index.values[m].present for m in measures])
+    # With no visit at all, the design says why.
+    visits = visits_with(index, present) or list(index.visits[:1])
+    if settled.by not in (None, "limb") and not settled.levels:
+        settled = replace(settled, levels=tuple(level_choices(index, str(settled.by), measures, present)))
+    designs = {}
+    for visit in visits:
+        designs[visit] = design_one(index, index.values, name, replace(settled, visit=visit))
+        settled = designs[visit].selection
+    return designs
+
+
+def _model(cells: list[tuple[str, Sample]]) -> tuple[pd.DataFrame, list[str]]:
+    """A group seen once, as controls often are, has no course to model; nor has a visit that a group lacks."""
+    columns = ["term", "label", "statistic", "df_effect", "df_error", "p"]
+    attended: dict[str, set[str]] = {}
+    for visit, sample in cells:
+        attended.setdefault(sample.group.label, set()).add(visit)
+    followed = [label for label, visits in attended.items() if len(visits) > 1]
+    common = [visit for visit in dict(cells) if all(visit in attended[label] for label in followed)]
+    if not followed or len(common) < 2:
+        return pd.DataFrame(columns=columns), ["A model over visits needs two visits that every group attended."]
+    modelled = [(visit, sample) for visit, sample in cells if visit in common and sample.group.label in followed]
+    y, cell, person, covariates = stacked([sample for _, sample in modelled])
+    terms = {"visit": contrasts(np.array([common.index(visit) for visit, _ in modelled])[cell])}
+    if len(followed) > 1:
+        terms["group"] = contrasts(np.array([followed.index(each.group.label) for _, each in modelled])[cell])
+        terms["interaction"] = (terms["group"][:, :, None] * terms["visit"][:, None, :]).reshape(len(y), -1)
+    tests = mixed_model(y, person, terms | covariate_term(covariates))
+    model = pd.DataFrame(
+        [(name, _TERMS[name], *(part.item() for part in tests[name])) for name in terms], columns=columns
+    )
+    if model["p"].isna().any():
+        return model.iloc[:0], ["No model can be fitted: too few people came twice, or their values do not vary."]
+    unused = [*(label for label in attended if label not in followed), *(v for v in dict(cells) if v not in common)]
+    return model, [
+        f"Shown but not in the model, for want of shared visits: {wording.listing(unused)}."
+    ] if unused else []

@@ -1,0 +1,158 @@
+"""Where in the cycle the groups' curves differ."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from processing.analyses.base import Metric
+from processing.cohort import accounting, wording
+from processing.cohort.cautions import limb_notes, one_limb_note, trial_notes
+from processing.cohort.design import Design, Group, design_one
+from processing.cohort.index import SIDELESS, Index, index_of, summary_rule
+from processing.cohort.limbs import by_role, units_of
+from processing.cohort.results import Provenance
+from processing.cohort.samples import UNPAIRED, Sample, entry_slots, keep_of, obstacle, only_pairs, partners, sharing
+from processing.cohort.selection import Measure, Selection
+from processing.errors import QuestionError
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Floats, Ints, difference
+from processing.stats.circular import angular_deviation_deg, circular_mean_deg
+from processing.stats.describe import describe
+from processing.stats.permutation import PERMUTATIONS, CurveTest, independent_max_t, paired_max_t
+
+NODES = 101
+
+
+@dataclass(frozen=True, eq=False)
+class GroupCurves:
+    name: str
+    label: str
+    participants: tuple[str, ...]
+    curves: Floats  # participants × 101
+    mean: Floats
+    sd: Floats  # for directions, the mean is circular, this is the angular deviation, and the interval is NaN
+    ci_low: Floats
+    ci_high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Waveforms:
+    metric: Metric
+    selection: Selection
+    paired: bool
+    groups: tuple[GroupCurves, ...]
+    test: CurveTest | None  # the first group minus the second; a node is a per cent of the cycle
+    left_out: pd.DataFrame  # participant, group, reason
+    provenance: Provenance
+    notes: tuple[str, ...]
+    sentence: str
+
+
+def waveforms(
+    snapshot: Snapshot, variable: str | Measure, selection: Selection, permutations: int = PERMUTATIONS
+) -> Waveforms:
+    """Any number of groups are described; two are also tested."""
+    if permutations < 100:
+        raise QuestionError("A permutation test needs at least 100 permutations.")
+    index = index_of(snapshot)
+    notes = []
+    if selection.summary == "best":
+        selection = replace(selection, summary="mean")
+        notes.append("No curve is the best one, so trials are averaged.")
+    if selection.covariates:
+        selection = replace(selection, covariates=())
+        notes.append("Curves are not adjusted for covariates.")
+    design = design_one(index, index.curves, variable, selection)
+    selection, metric = design.selection, index.metrics[design.measures[0].metric]
+    sided = any(entries.sided for each, entries in index.curves.items() if each.metric == metric.name)
+    if reason := obstacle(index, selection, replace(metric, symmetry="none"), sided):
+        raise QuestionError(reason)
+    samples, lone = zip(*(_sample(index, design, group) for group in design.groups), strict=True)
+    for sample in samples:
+        if np.isnan(sample.values).all():
+            raise QuestionError(accounting.why_empty(index, design, sample, index.curves))
+    paired = bool(sharing(index, samples).any())
+    if paired and len(samples) == 2:
+        samples = only_pairs(*samples)
+    test, untested = _test(samples, metric, paired, permutations)
+    anywhere = [replace(each, values=np.fmax.reduce(each.values, axis=0)[None]) for each in samples]
+    source = accounting.provenance(
+        index, *accounting.runs_behind(index, index.curves, design.measures, anywhere, selection)
+    )
+    groups = tuple(_described(index, sample, metric) for sample in samples)
+    if sided:
+        notes += [*limb_notes(index, selection, samples), *one_limb_note(index, np.concatenate(lone))]
+    return Waveforms(
+        metric=metric,
+        selection=selection,
+        paired=paired,
+        groups=groups,
+        test=test,
+        left_out=accounting.left_out(index, design, samples, UNPAIRED, index.curves),
+        provenance=source,
+        notes=(*untested, *notes, *trial_notes(selection, source)),
+        sentence=_sentence(metric, groups, test, paired) + wording.origin_text(source.origins),
+    )
+
+
+def _sample(index: Index, design: Design, group: Group) -> tuple[Sample, Ints]:
+    """Also gives the people whose one limb stands for the mean of both."""
+    selection, entries = design.selection, index.curves[group.own(design.measures[0])]
+    units = units_of(index, group.rows, group.limb, selection.control_limb)
+    how = summary_rule(entries.metric, selection.summary)
+    by_slot = entry_slots(index, entries, units.rows, how, keep_of(selection))
+    lone = units.averaged & (np.isfinite(by_slot[:, :SIDELESS]).any(axis=0).sum(axis=0) == 1)
+    values = by_role(by_slot, units, entries.metric, entries.sided)
+    return Sample(group, units, values, np.empty((0, len(units.rows)))), units.person[lone]
+
+
+def _described(index: Index, sample: Sample, metric: Metric) -> GroupCurves:
+    has = np.isfinite(sample.values).any(axis=0)
+    curves = sample.values[:, has]
+    if metric.circular:
+        bands = (circular_mean_deg(curves), angular_deviation_deg(curves), *np.full((2, NODES), np.nan))
+    else:
+        found = describe(curves)
+        bands = (found.mean, found.sd, found.ci_low, found.ci_high)
+    names = tuple(index.people[sample.units.person[has]])
+    return GroupCurves(sample.group.name, sample.group.label, names, curves.T, *bands)
+
+
+def _test(
+    samples: tuple[Sample, ...], metric: Metric, paired: bool, permutations: int
+) -> tuple[CurveTest | None, list[str]]:
+    if len(samples) != 2:
+        return None, ["Choose two groups to test where their curves differ."]
+    if metric.circular:
+        return None, [f"{metric.label} is a direction, so a linear test of its curves would be wrong."]
+    a, b = (sample.values for sample in samples)
+    if paired:
+        in_a, in_b = partners(samples[0].units, samples[1].units)
+        a, b = a[:, in_a], b[:, in_b]
+    a, b = (curves[:, np.isfinite(curves).any(axis=0)] for curves in (a, b))
+    if min(a.shape[1], b.shape[1]) < 2:
+        return None, ["A test needs at least two people in each group."]
+    gaps = (np.isnan(a).any(axis=1) | np.isnan(b).any(axis=1))[:, None]
+    a, b = np.where(gaps, np.nan, a), np.where(gaps, np.nan, b)
+    test = paired_max_t(difference(a, b), permutations) if paired else independent_max_t(a, b, permutations)
+    if np.isnan(test.p):
+        return None, ["The curves do not vary, so there is nothing to test."]
+    notes = []
+    if skipped := int(np.isnan(test.t).sum()):
+        notes.append(f"t is undefined at {wording.people(skipped, 'point')}, where curves do not vary or have gaps.")
+    if np.isinf(test.threshold):
+        notes.append(f"So few people allow only {test.permutations} relabellings, too few for p to fall below 0.05.")
+    return test, notes
+
+
+def _sentence(metric: Metric, groups: tuple[GroupCurves, ...], test: CurveTest | None, paired: bool) -> str:
+    names = [f"{wording.in_sentence(group.name, group.label)} (n = {len(group.participants)})" for group in groups]
+    if test is None:
+        return f"{metric.label} in {wording.listing(names)}."
+    method = f"{'paired ' if paired else ''}permutation max-t test, {test.permutations:,} permutations"
+    detail = f"({method}; {wording.p_text(test.p)})"
+    if not test.clusters:
+        return f"{metric.label} did not clearly differ anywhere between {names[0]} and {names[1]} {detail}."
+    stretches = [f"{each.start}–{each.end} %" if each.end > each.start else f"{each.start} %" for each in test.clusters]
+    return f"{metric.label} differed between {names[0]} and {names[1]} at {wording.listing(stretches)} {detail}."
