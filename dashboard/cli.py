@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import demo, exporting, importing, serve
+from dashboard.commands import demo, exporting, importing, questions, serve
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -18,6 +18,9 @@ app = typer.Typer(
 app.command("demo")(demo.demo)
 app.command("import")(importing.import_folder)
 app.command("serve")(serve.serve)
+app.command("compare")(questions.compare)
+app.command("effects")(questions.effects)
+app.command("correlate")(questions.correlate)
 app.command("reprocess")(importing.reprocess)
 app.command("settings")(importing.list_settings)
 app.add_typer(exporting.app, name="export")

@@ -6,18 +6,23 @@ import numpy as np
 
 from processing.cohort.design import Design
 from processing.cohort.index import SIDELESS, Index
+from processing.cohort.limbs import units_of
 from processing.cohort.results import Provenance
-from processing.cohort.samples import Sample, is_sided, keep_of, slot_values
+from processing.cohort.samples import Sample, is_sided, keep_of, role_values, slot_values
 from processing.cohort.selection import CONTROL_LIMBS, Selection
 from processing.cohort.wording import listing, people
-from processing.stats.arrays import Ints
+from processing.stats.arrays import Ints, t_interval
+from processing.stats.two_groups import mean_of
 from processing.vocabulary import ROLE_SIDES
+
+_SUSPECT_SYMMETRY_PCT = 105
 
 
 def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Provenance) -> list[str]:
     selection = design.selection
     sided = any(is_sided(index, design, measure) for measure in design.measures)
     notes = [*limb_notes(index, selection, samples), *_one_limb(index, design, samples)] if sided else []
+    notes += _swapped_limbs(index, design)
     metrics = [index.metrics[name] for name in dict.fromkeys(measure.metric for measure in design.measures)]
     if selection.summary == "best":
         undirected = [metric.label for metric in metrics if metric.better == "neither" and not metric.circular]
@@ -80,3 +85,25 @@ def _one_limb(index: Index, design: Design, samples: Sequence[Sample]) -> list[s
 def one_limb_note(index: Index, persons: Ints, scope: str = "") -> list[str]:
     names = listing(list(index.people[np.unique(persons)]))
     return [f"Only one limb has a value{scope}, and stands for the mean of both, in: {names}."] if names else []
+
+
+def _swapped_limbs(index: Index, design: Design) -> list[str]:
+    """An injured limb that clearly outdoes the other more often means swapped labels than a finding."""
+    limbs = {group.limb for group in design.groups}
+    if "symmetry" not in limbs and not limbs >= set(ROLE_SIDES):
+        return []
+    rows = np.unique(np.concatenate([group.rows for group in design.groups]))
+    units = units_of(index, rows[index.patient[index.row_person[rows]]], "symmetry", "both")
+    measures = [
+        measure
+        for measure in design.measures
+        if (entries := index.values.get(measure))
+        and entries.sided
+        and (entries.metric.better == "lower") == (entries.metric.symmetry == "inverse")
+    ]
+    indices = role_values(index, measures, units, design.selection.summary, keep_of(design.selection))
+    centre, low, _ = t_interval(*mean_of(indices))
+    suspect = np.flatnonzero((low > 100) & (centre > _SUSPECT_SYMMETRY_PCT))
+    names = listing(list(dict.fromkeys(index.metrics[measures[place].metric].label for place in suspect)))
+    advice = "If the injured limb should be the worse one, check that the limb labels are not swapped."
+    return [f"The symmetry index is clearly above 100 % for {names}. {advice}"] if names else []

@@ -104,7 +104,7 @@ def compare(
         pairs=pairs,
         left_out=accounting.left_out(index, design, samples, UNPAIRED),
         provenance=source,
-        notes=(*notes, *_swapped_limbs(index, design, groups), *cautions(index, design, samples, source)),
+        notes=(*notes, *cautions(index, design, samples, source)),
         finding=wording.finding(compared, groups, outcome, direction, against),
         sentence=wording.results_sentence(compared, setting, groups, outcome, difference, size, source.origins),
     )
@@ -188,18 +188,3 @@ def _several_notes(outcome: Outcome, groups: Sequence[GroupSummary]) -> list[str
     if outcome.name != "kruskal" and max(spreads) > 2 * min(spreads):
         return ["One group's SD is over twice another's, and this test assumes them equal. Compare two at a time."]
     return []
-
-
-def _swapped_limbs(index: Index, design: Design, groups: Sequence[GroupSummary]) -> list[str]:
-    """An injured limb that clearly outdoes the other more often means swapped labels than a finding."""
-    metric = index.metrics[design.measures[0].metric]
-    if design.groups[0].limb != "symmetry" or not is_sided(index, design, design.measures[0]):
-        return []
-    if (metric.better == "lower") != (metric.symmetry == "inverse"):
-        return []
-    return [
-        f"In '{group.label}' the symmetry index is clearly above 100 %. If the injured limb should be the worse one, "
-        "check that the limb labels are not swapped."
-        for group in groups
-        if group.ci[0] > 100 and group.mean > 105
-    ]

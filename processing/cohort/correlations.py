@@ -212,5 +212,5 @@ def _sentence(label: str, outcome: Metric, r: Estimate, p: float, n: int, select
     adjusted = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
     return (
         f"The correlation of {label} with {outcome.label}{adjusted} was {strength(r.value)}: "
-        f"{r.label} = {wording.estimate_text(r)}, {wording.p_text(p)}, n = {n}."
+        f"{r.label} = {wording.estimate_text(r, 3)}, {wording.p_text(p)}, n = {n}."
     )

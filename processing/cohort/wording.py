@@ -137,7 +137,7 @@ def results_sentence(
     if math.isfinite(test.p):
         parts.append(f"{_mid_sentence(test.label)}, {test_text(test)}")
     if math.isfinite(effect.value):
-        parts.append(f"{effect.label if effect.name in EFFECTS else 'ω²'} = {estimate_text(effect)}")
+        parts.append(f"{effect.label if effect.name in EFFECTS else effect.label.lower()} = {estimate_text(effect)}")
     return "; ".join(parts) + "." + origin_text(origins)
 
 
