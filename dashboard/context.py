@@ -1,5 +1,6 @@
 """What a page is given. One is made for each request and then dropped."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -44,6 +45,15 @@ class Context:
     def shown_id(self, participant: str) -> str:
         """Every participant id that a person gets to see comes through here."""
         return participant
+
+    def shown_note(self, note: str) -> str:
+        """The engine names people in a list that ends a note, after a colon."""
+        head, colon, names = note.removesuffix(".").rpartition(": ")
+        if not colon or not note.endswith("."):
+            return note
+        people = self.snapshot.participants.index
+        parts = (self.shown_id(part) if part in people else part for part in re.split("(, | and )", names))
+        return f"{head}: {''.join(parts)}."
 
     def colour(self, by: str | None, level: str) -> str:
         if by not in self._colours:

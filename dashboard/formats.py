@@ -1,11 +1,14 @@
-"""Raw values as text for people. Nothing else in the dashboard rounds."""
+"""Raw values as text for people. Tables round as the engine's sentences do."""
 
 import math
 from typing import Any
 
 from processing.analyses.base import Metric
+from processing.cohort import wording
 
-MISSING = "–"
+MISSING = wording.NO_NUMBER
+with_unit = wording.with_unit
+p_phrase = wording.p_text
 
 
 def _missing(value: float | None) -> bool:
@@ -17,55 +20,46 @@ def text(value: Any) -> str:
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
-    if value is None or _missing(value):
-        return MISSING
-    return f"{value:z.{decimals}f}".replace("-", "−")
-
-
-def _decimals(*values: float | None) -> int:
-    """Enough for three digits of the largest value and two of the last one, which is the spread where there is one."""
-    sizes = [abs(value) for value in values if value and not _missing(value)]
-    if not sizes:
-        return 0
-    largest = 2 - math.floor(math.log10(max(sizes)))
-    return max(0, largest, min(1 - math.floor(math.log10(sizes[-1])), largest + 2))
+    return MISSING if value is None else wording.number(value, decimals)
 
 
 def number(value: float | None) -> str:
-    return fixed(value, _decimals(value))
+    """At least three digits."""
+    if not value or _missing(value):
+        return fixed(value, 0)
+    return fixed(value, min(max(0, 2 - math.floor(math.log10(abs(value)))), 12))
 
 
 def count(value: float | None) -> str:
     return fixed(value, 0)
 
 
-def mean_sd(mean: float | None, sd: float | None) -> str:
-    decimals = _decimals(mean, sd)
+def mean_sd(mean: float, sd: float, decimals: int | None = None) -> str:
+    decimals = wording.decimals_for(sd, mean) if decimals is None else decimals
     return fixed(mean, decimals) if _missing(sd) else f"{fixed(mean, decimals)} ± {fixed(sd, decimals)}"
 
 
-def interval(low: float | None, high: float | None) -> str:
-    if low is None or high is None or _missing(low) or _missing(high):
+def interval(low: float, high: float, decimals: int | None = None) -> str:
+    if _missing(low) or _missing(high):
         return MISSING
-    decimals = _decimals(low, high, high - low)
+    decimals = wording.decimals_for(high - low, high) if decimals is None else decimals
     return f"{fixed(low, decimals)} to {fixed(high, decimals)}"
 
 
-def with_interval(value: float | None, low: float | None, high: float | None) -> str:
+def with_interval(value: float, low: float, high: float, decimals: int | None = None) -> str:
     """For a value in a metric's own unit."""
-    if low is None or high is None or _missing(low) or _missing(high):
-        return number(value)
-    decimals = _decimals(low, high, high - low)
-    return f"{fixed(value, decimals)} ({fixed(low, decimals)} to {fixed(high, decimals)})"
+    decimals = wording.decimals_for(high - low, value) if decimals is None else decimals
+    ends = interval(low, high, decimals)
+    return fixed(value, decimals) if ends == MISSING else f"{fixed(value, decimals)} ({ends})"
 
 
-def effect(value: float | None, low: float | None = None, high: float | None = None) -> str:
+def effect(value: float, low: float = math.nan, high: float = math.nan) -> str:
     """For a standardised effect or a correlation."""
-    return fixed(value) if _missing(low) or _missing(high) else f"{fixed(value)} ({fixed(low)} to {fixed(high)})"
+    return with_interval(value, low, high, 2)
 
 
-def p_value(p: float | None) -> str:
-    return "< 0.001" if p is not None and p < 0.001 else fixed(p, 3)
+def p_value(p: float) -> str:
+    return p_phrase(p).removeprefix("p ").removeprefix("= ")
 
 
 def metric_label(metric: Metric) -> str:
@@ -80,7 +74,3 @@ def words(name: str) -> str:
 
 def counted(n: int, noun: str) -> str:
     return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
-
-
-def with_unit(amount: str, unit: str) -> str:
-    return f"{amount}{unit}" if unit in ("", "°") else f"{amount} {unit}"

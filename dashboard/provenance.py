@@ -1,13 +1,13 @@
 """The engine's account of a result, as the parts of a View."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
 from dashboard import formats
 from dashboard.context import Context
 from dashboard.selection import task_label
-from dashboard.view import Block, Column, Provenance, Table
+from dashboard.view import Block, Column, Note, Provenance, Table
 from processing.cohort import results
 from processing.cohort.catalogue import column_label
 from processing.cohort.selection import LIMBS, SUMMARIES, Selection
@@ -36,6 +36,11 @@ def provenance(
         methods=(*method_lines(origin.methods), *_choices(selection)),
         marks=marks(origin.origins),
     )
+
+
+def notes(context: Context, sentences: Sequence[str]) -> list[Block]:
+    """The engine's notes as one block, if it made any."""
+    return [Note("notes", "\n".join(map(context.shown_note, sentences)), "warning")] if sentences else []
 
 
 def marks(origins: Iterable[str]) -> tuple[str, ...]:

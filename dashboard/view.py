@@ -22,7 +22,7 @@ class Block:
     title: str = ""
     caption: str = ""
     width: Literal["full", "half"] = "full"
-    folded: bool = False  # on screen, only the title shows until it is clicked
+    folded: bool = False  # on screen, only the title shows until it is clicked; exports may leave it out
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,11 @@ class Table(Block):
         fields = [item for column in self.columns for item in column.fields.items()]
         cells = [[row.get(key) for key, _ in fields] for row in self.rows]
         return pd.DataFrame(cells, columns=[label for _, label in fields])
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A DataFrame as a Table's rows."""
+    return [dict(zip(frame.columns, row, strict=True)) for row in frame.to_numpy(object)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,10 @@
 Each part has an id that is the same under every filter, so a redraw updates it in place and nothing flashes.
 """
 
+import base64
 from typing import Any
 
+import numpy as np
 from dash import dcc, html
 
 from dashboard.components.links import link
@@ -14,6 +16,8 @@ from dashboard.context import Context
 from dashboard.view import Block, Custom, Figure, Note, Provenance, Sentence, Table, View
 
 GRAPH = "graph"
+OPEN = "open"
+_PACKED_FROM = 200
 _GRAPH_CONFIG: Any = {
     "displaylogo": False,
     # Plotly's own default offers to upload the figure, with its data, to a cloud service.
@@ -37,14 +41,21 @@ def view_components(context: Context, view: View) -> list[Any]:
     ]
 
 
-def _framed(context: Context, block: Block) -> Any:
-    parts = [_content(block), html.P(block.caption, className="caption") if block.caption else None]
-    tools = block_toolbar(context, block)
-    identity = f"block-{context.address.page}-{block.name}"
-    classes = f"block {block.width} {'bare' if isinstance(block, Note) and not block.title else 'card'}"
+def _framed(context: Context, block: Block) -> html.Section:
+    """A folded block is not even sent until it is opened, which the URL records like any other state."""
+    heading: Any = block.title
+    is_open = True
     if block.folded:
-        return html.Details([html.Summary(block.title), tools, *parts], id=identity, className=classes)
-    return html.Section([html.H2(block.title) if block.title else None, tools, *parts], id=identity, className=classes)
+        opened = context.address.get_all(OPEN)
+        is_open = block.name in opened
+        toggled = [name for name in opened if name != block.name] if is_open else [*opened, block.name]
+        heading = link(block.title, context.address.changed({OPEN: toggled}), "fold open" if is_open else "fold")
+    parts: list[Any] = [html.H2(heading) if block.title else None]
+    if is_open:
+        caption = html.P(block.caption, className="caption") if block.caption else None
+        parts += [block_toolbar(context, block), _content(block), caption]
+    look = "bare" if isinstance(block, Note) and not block.title else "card"
+    return html.Section(parts, id=f"block-{block.name}", className=f"block {block.width} {look}")
 
 
 def _content(block: Block) -> Any:
@@ -69,12 +80,24 @@ def _graph(block: Figure) -> dcc.Graph:
     height = layout.pop("height", None)
     return dcc.Graph(
         id={"type": GRAPH, "name": block.name},
-        figure={**block.figure, "layout": layout},
+        figure={"data": [_packed(trace) for trace in block.figure["data"]], "layout": layout},
         config=_GRAPH_CONFIG,
         responsive=True,
         className="clickable" if block.click else "",
         style={"height": height or "var(--figure-height)"},
     )
+
+
+def _packed(trace: dict[str, Any]) -> dict[str, Any]:
+    """Long coordinates travel as bytes, which is many times quicker than writing them out as JSON numbers."""
+    packed = {
+        name: {"dtype": "f8", "bdata": base64.b64encode(values.astype("<f8").tobytes()).decode()}
+        for name in ("x", "y")
+        if isinstance(values := trace.get(name), np.ndarray)
+        and values.dtype.kind == "f"
+        and len(values) >= _PACKED_FROM
+    }
+    return {**trace, **packed}
 
 
 def _provenance(provenance: Provenance) -> html.Dl:

@@ -11,6 +11,7 @@ import pandas as pd
 from dashboard import formats
 from dashboard.figures import theme
 from dashboard.view import PlotlyFigure
+from processing.cohort import wording
 from processing.cohort.compare import Comparison
 from processing.cohort.results import Estimate, GroupSummary
 from processing.recording import FloatArray, IntArray
@@ -22,7 +23,7 @@ MAX_PAIRS_DRAWN = 10
 
 def comparison_figure(result: Comparison, colours: Sequence[str], shown_id: Callable[[str], str]) -> PlotlyFigure:
     value_range = _value_range(result)
-    estimates, layout = _estimation(result, value_range)
+    estimates, layout = _estimation(result, colours, value_range)
     end = layout["xaxis2"]["domain"][0] - 0.03 if estimates else 1
     return theme.figure(
         [*_rainclouds(result, colours, shown_id), *estimates],
@@ -42,16 +43,22 @@ def person_figure(
     own = (result.points["participant"] == participant).to_numpy()
     x, y = _places(result)[2][own], result.points["value"].to_numpy()[own]
     ring = {"symbol": "circle-open", "size": 20, "color": theme.INK, "line": {"width": 2.5}}
-    label = {"text": f"<b>{theme.escape(shown_id(participant))}</b>", "textposition": "middle left"}
-    mark = {"type": "scatter", "mode": "markers+text", "x": x, "y": y, "marker": ring, "hoverinfo": "skip", **label}
+    mark = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": ring, "hoverinfo": "skip"}
+    name = {"text": f"<b>{theme.escape(shown_id(participant))}</b>", "bgcolor": "white", "arrowhead": 0, "standoff": 10}
     return theme.figure(
         [*_rainclouds(result, colours, shown_id), mark],
         showlegend=False,
+        annotations=[{**name, "x": at, "y": value, "ax": -48, "ay": -30} for at, value in zip(x, y, strict=True)],
         height=320,
         margin={"t": 8},
         xaxis=_group_axis(result),
         yaxis=theme.axis(formats.metric_label(result.metric), fixedrange=True),
     )
+
+
+def decimals_of(result: Comparison) -> int:
+    """As in the comparison's own sentence."""
+    return wording.decimals_for(*(group.sd for group in result.groups), result.groups[0].mean)
 
 
 def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
@@ -62,15 +69,11 @@ def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
 
 def _effect_label(result: Comparison) -> dict[str, Any]:
     """Inside the figure, so that it goes wherever the figure is pasted."""
-    effect, p = result.effect, formats.p_value(result.test.p)
-    parts = []
-    if math.isfinite(effect.value):
-        interval = f" (95 % CI {formats.fixed(effect.ci[0])} to {formats.fixed(effect.ci[1])})"
-        parts.append(f"{effect.label} <b>{formats.fixed(effect.value)}</b>{interval * math.isfinite(effect.ci[0])}")
-    if math.isfinite(result.test.p):
-        parts.append(theme.escape(f"{result.test.label}, p {p if p.startswith('<') else f'= {p}'}"))
+    effect, test = result.effect, result.test
+    parts = [f"{effect.label} = {wording.estimate_text(effect)}"] if math.isfinite(effect.value) else []
+    parts += [f"{test.label}, {formats.p_phrase(test.p)}"] if math.isfinite(test.p) else []
     place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1.02, "yanchor": "bottom"}
-    return {"text": "  ·  ".join(parts), "showarrow": False, **place}
+    return {"text": theme.escape("  ·  ".join(parts)), "showarrow": False, **place}
 
 
 def _places(result: Comparison) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -131,11 +134,8 @@ def _rain(
         "y": points["value"].to_numpy(),
         "marker": {
             "color": theme.translucent(colour, 0.75),
-            "size": 10 if len(rows) <= 60 else 8 if len(rows) <= 300 else 4,
-            "symbol": [
-                ("circle" if origin not in ("estimated", "virtual") else "diamond") + ("-open" if flags else "")
-                for *_, flags, origin in rows
-            ],
+            "size": 11 if len(rows) <= 60 else 8 if len(rows) <= 300 else 4,
+            "symbol": [theme.origin_symbol(origin) + ("-open" if flags else "") for *_, flags, origin in rows],
             "line": {"width": [2 if flags else 0.5 for *_, flags, _ in rows], "color": "white"},
         },
         "customdata": [theme.point_link(participant=who) for who, *_ in rows],
@@ -205,38 +205,50 @@ def _value_range(result: Comparison) -> list[float]:
     return [low - margin, high + margin]
 
 
-def _estimation(result: Comparison, value_range: Sequence[float]) -> tuple[list[theme.PlotlyTrace], dict[str, Any]]:
-    """The right-hand panel. A lone difference shares the values' scale, as in a Gardner-Altman plot."""
-    difference, pairs = result.difference, result.pairs
-    unit = f" ({result.metric.unit})" if result.metric.unit else ""
-    y_axis = theme.axis(f"Difference{unit}", anchor="x2", side="right", showgrid=False, showline=True, fixedrange=True)
-    if difference and math.isfinite(difference.value):
-        baseline = _baseline(result, difference)
-        estimates, titles = [(difference.value, *difference.ci)], [difference.label]
-        second = result.groups[1].label if len(result.groups) == 2 else formats.number(round(baseline, 9))
-        ticks = [
-            f"{theme.wrapped(f'{result.groups[0].label} − {second}', 20)}<br>{formats.with_interval(*estimates[0])}"
-        ]
-        y_axis["range"] = [end - baseline for end in value_range]
-        start, rules = 0.78, [_rule(0, 0, "solid"), _rule(difference.value, 0, "dot")]
-    elif 0 < len(pairs) <= MAX_PAIRS_DRAWN:
-        label = {group.name: group.label for group in result.groups}
-        titles = [f"{label.get(a, a)} − {label.get(b, b)}" for a, b in zip(pairs["a"], pairs["b"], strict=True)]
-        estimates = [tuple(row) for row in pairs[["difference", "difference_low", "difference_high"]].to_numpy()]
-        ticks = [theme.wrapped(title, 12) for title in titles] if len(titles) <= 3 else []
-        y_axis["rangemode"] = "tozero"
-        start, rules = 0.68, [_rule(0, 0.68, "solid")]
-    else:
-        return [], {}
-    places = list(range(len(estimates)))
-    x_axis = {
-        "domain": [start, 1],
-        "anchor": "y2",
-        "range": [-0.6, len(places) - 0.4],
-        **_category_axis(ticks or [f"Pair<br>{place + 1}" for place in places]),
+def _estimation(
+    result: Comparison, colours: Sequence[str], value_range: Sequence[float]
+) -> tuple[list[theme.PlotlyTrace], dict[str, Any]]:
+    """The right-hand panel: its traces, and what it adds to the layout."""
+    if result.difference and math.isfinite(result.difference.value):
+        return _one_difference(result, result.difference, value_range)
+    if 0 < len(result.pairs) <= MAX_PAIRS_DRAWN:
+        return _pair_differences(result, colours)
+    return [], {}
+
+
+def _one_difference(
+    result: Comparison, difference: Estimate, value_range: Sequence[float]
+) -> tuple[list[theme.PlotlyTrace], dict[str, Any]]:
+    """On the values' own scale, with zero level with the second group's mean, as in a Gardner-Altman plot."""
+    baseline, estimate = _baseline(result, difference), (difference.value, *difference.ci)
+    second = result.groups[1].label if len(result.groups) == 2 else f"{round(baseline, 9):zg}"
+    contrast = f"{result.groups[0].label} − {second}{', adjusted' if result.test.name == 'ancova' else ''}"
+    tick = f"{theme.wrapped(contrast, 20)}<br>{formats.with_interval(*estimate, decimals_of(result))}"
+    layout = _difference_axes(result, [tick], 0.78, range=[end - baseline for end in value_range])
+    marks = {**_interval_marks([0], [estimate], [difference.label]), "xaxis": "x2", "yaxis": "y2"}
+    return [marks], {**layout, "shapes": [_rule(0, 0, "solid"), _rule(difference.value, 0, "dot")]}
+
+
+def _pair_differences(result: Comparison, colours: Sequence[str]) -> tuple[list[theme.PlotlyTrace], dict[str, Any]]:
+    """Each pair is named by the colours of its two groups, for which there is room where there is none for words."""
+    pairs = list(zip(result.pairs["a"], result.pairs["b"], strict=True))
+    label = {group.name: group.label for group in result.groups}
+    dot = {name: f'<span style="color:{colour}">⬤</span>' for name, colour in zip(label, colours, strict=True)}
+    estimates = [tuple(row) for row in result.pairs[["difference", "difference_low", "difference_high"]].to_numpy()]
+    marks = _interval_marks(range(len(pairs)), estimates, [f"{label[a]} − {label[b]}" for a, b in pairs])
+    layout = _difference_axes(result, [f"{dot[a]}<br>−<br>{dot[b]}" for a, b in pairs], 0.74, rangemode="tozero")
+    layout["xaxis2"]["tickangle"] = 0
+    return [{**marks, "xaxis": "x2", "yaxis": "y2"}], {**layout, "shapes": [_rule(0, 0.74, "solid")]}
+
+
+def _difference_axes(result: Comparison, ticks: Sequence[str], start: float, **y_axis: Any) -> dict[str, Any]:
+    title = f"Difference ({result.metric.unit})" if result.metric.unit else "Difference"
+    return {
+        "xaxis2": {"domain": [start, 1], "anchor": "y2", "range": [-0.6, len(ticks) - 0.4], **_category_axis(ticks)},
+        "yaxis2": theme.axis(
+            title, anchor="x2", side="right", showgrid=False, showline=True, fixedrange=True, **y_axis
+        ),
     }
-    marks = {**_interval_marks(places, estimates, titles), "xaxis": "x2", "yaxis": "y2"}
-    return [marks], {"xaxis2": x_axis, "yaxis2": y_axis, "shapes": rules}
 
 
 def _rule(difference: float, start: float, dash: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A trial's raw signals and its analyses' panels, with events marked."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,11 @@ def signals_figure(signals: Sequence[Signal], events: Sequence[Event]) -> Plotly
     for row, signal in enumerate(signals):
         top = 1 - row / rows
         layout[_y_axis(row).replace("y", "yaxis")] = theme.axis(signal.unit, domain=[top - 1 / rows, top - 0.17 / rows])
-        layout["annotations"].append(_row_title(formats.words(signal.name), top - 0.17 / rows))
+        layout["annotations"].append(_row_title(_signal_title(signal), top - 0.17 / rows))
         for trace in _channels(signal):
             traces.append({**trace, "yaxis": _y_axis(row), "showlegend": trace["name"] not in {"", *in_legend}})
             in_legend.add(trace["name"])
-    return _with_events(traces, events, height=rows * ROW_PX + 110, **layout)
+    return theme.figure(traces, shapes=_event_lines(events), height=rows * ROW_PX + 110, **layout)
 
 
 def panel_figure(panel: Panel, events: Sequence[Event]) -> PlotlyFigure:
@@ -56,18 +57,33 @@ def panel_figure(panel: Panel, events: Sequence[Event]) -> PlotlyFigure:
         }
         for index, (start, end, label) in enumerate(panel.shaded)
     ]
-    return _with_events(
+    return theme.figure(
         traces,
-        events if panel.x_label is None else (),
         height=320,
-        shapes=shapes,
+        shapes=[*shapes, *_event_lines(_within(events, panel))],
+        font={"size": 14},
         xaxis=theme.axis(panel.x_label or TIME_LABEL),
         yaxis=theme.axis(panel.y_label),
     )
 
 
+def _within(events: Sequence[Event], panel: Panel) -> list[Event]:
+    """The events of the stretch of time that a panel shows."""
+    times_s = np.concatenate([np.empty(0), *(trace.x for trace in panel.traces)])
+    if panel.x_label is not None or not np.isfinite(times_s).any():
+        return []
+    start_s, end_s = np.nanmin(times_s), np.nanmax(times_s)
+    return [event for event in events if start_s <= event.time_s <= end_s]
+
+
 def _y_axis(row: int) -> str:
     return "y" if row == 0 else f"y{row + 1}"
+
+
+def _signal_title(signal: Signal) -> str:
+    """A short name such as `acc` says less than the kind does."""
+    kind = formats.words(signal.kind).replace("Emg", "EMG")
+    return kind if signal.name in ("acc", "gyr", signal.kind) else f"{kind}: {signal.name.replace('_', ' ')}"
 
 
 def _row_title(text: str, y: float) -> dict[str, Any]:
@@ -108,33 +124,22 @@ def _points(x: FloatArray, y: FloatArray) -> theme.PlotlyTrace:
     return {"type": "scatter", "x": x, "y": y, "hovertemplate": "%{y:.4~g} at %{x:.3~f}<extra></extra>"}
 
 
-def _with_events(traces: list[theme.PlotlyTrace], events: Sequence[Event], **layout: Any) -> PlotlyFigure:
-    """Each kind of event is one trace of upright lines across all rows, so that a click on the legend hides it."""
+def _event_lines(events: Sequence[Event]) -> list[dict[str, Any]]:
+    """Two shapes for each kind of event, however many there are: a line for the legend, and a path for the rest."""
     kinds: dict[str, list[float]] = {}
     for event in events:
-        name = formats.words(event.name).replace("Take off", "Take-off")
+        name = formats.words(event.name).replace("Take off", "Take-off").replace("Mid ", "Mid-")
         kinds.setdefault(f"{name}, {event.side}" if event.side else name, []).append(event.time_s)
-    row = sum(key.startswith("yaxis") for key in layout)
-    lines = []
-    for index, (name, times_s) in enumerate(sorted(kinds.items(), key=lambda kind: _event_rank(kind[0]))):
-        colour, dash = _EVENT_STYLES[index % len(_EVENT_STYLES)]
-        lines.append(
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "x": np.repeat(times_s, 3),
-                "y": [0, 1, None] * len(times_s),
-                "yaxis": _y_axis(row),
-                "name": theme.escape(name),
-                "showlegend": True,
-                "line": {"width": 1.2, "color": colour, "dash": dash},
-                "opacity": 0.75,
-                "hoverinfo": "name+x",
-            }
-        )
-    if lines:
-        layout[f"yaxis{row + 1}"] = {"domain": [0, 1], "range": [0, 1], "visible": False, "fixedrange": True}
-    return theme.figure([*traces, *lines], **layout)
+    shapes: list[dict[str, Any]] = []
+    for name, (colour, dash) in zip(sorted(kinds, key=_event_rank), cycle(_EVENT_STYLES), strict=False):
+        first_s, *others_s = kinds[name]
+        style = {"yref": "paper", "legendgroup": name, "line": {"width": 1.3, "color": colour, "dash": dash}}
+        first = {"type": "line", "x0": first_s, "x1": first_s, "y0": 0, "y1": 1}
+        shapes.append({**first, **style, "layer": "below", "name": theme.escape(name), "showlegend": True})
+        if others_s:
+            path = "".join(f"M{time_s:.6f},0L{time_s:.6f},1" for time_s in others_s)
+            shapes.append({"type": "path", "path": path, **style, "layer": "below"})
+    return shapes
 
 
 def _event_rank(name: str) -> tuple[bool, bool, str]:

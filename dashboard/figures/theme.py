@@ -22,16 +22,16 @@ _AXIS = {
     "gridcolor": GRID,
     "linecolor": FAINT,
     "zeroline": False,
-    "title": {"standoff": 12},
+    "title": {"standoff": 12, "font": {"size": 16}},
     "tickfont": {"color": MUTED},
     "ticklabelstandoff": 5,
 }
 _TEMPLATE = {
     "layout": {
-        "font": {"family": FONT, "size": 15, "color": INK},
+        "font": {"family": FONT, "size": 16, "color": INK},
         "colorway": PALETTE,
         "paper_bgcolor": "white",
-        "plot_bgcolor": "white",
+        "plot_bgcolor": "rgba(0,0,0,0)",
         "margin": {"l": 64, "r": 16, "t": 28, "b": 44},
         "xaxis": {**_AXIS, "showgrid": False, "showline": True},
         "yaxis": _AXIS,
@@ -70,6 +70,11 @@ def hover(*lines: str) -> str:
 def point_link(**parameters: str) -> str:
     """A point's `customdata`: the URL parameters that a click on it adds to its Figure's `click`."""
     return urlencode(parameters)
+
+
+def origin_symbol(origin: str) -> str:
+    """What was not measured must not look as if it had been."""
+    return "diamond" if "estimated" in origin or "virtual" in origin else "circle"
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -1,16 +1,20 @@
 """Compare: one metric between groups, limbs or visits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
 
 from dashboard import formats
 from dashboard.context import Context
-from dashboard.figures.comparison import comparison_figure
+from dashboard.figures.comparison import comparison_figure, decimals_of
+from dashboard.figures.robustness import robustness_figure
 from dashboard.page import Page
-from dashboard.provenance import describe_setting, doubtful_trials, provenance
+from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
 from dashboard.selection import ask_metric, ask_selection
-from dashboard.view import Block, Column, Figure, Note, Sentence, Table, View
+from dashboard.view import Block, Column, Figure, Sentence, Table, View, records
 from processing.cohort.compare import Comparison, compare
 from processing.cohort.methods import EFFECTS, TESTS, Layout, Method, suited
+from processing.cohort.robustness import robustness
 from processing.cohort.selection import Selection
 
 _DIFFERENCE = {
@@ -21,17 +25,26 @@ _DIFFERENCE = {
 _EFFECT = {"effect": "Effect size", "effect_low": "Effect size, CI low", "effect_high": "Effect size, CI high"}
 
 
+class _Asked(NamedTuple):
+    """Where the viewer departs from the engine's defaults."""
+
+    test: str | None = None
+    effect: str | None = None
+    against: float | None = None
+
+
 def build(context: Context) -> View:
     entry = ask_metric(context)
     selection = ask_selection(context, entry)
-    result = _answer(context, entry.metric.name, selection)
+    result, asked = _answer(context, entry.metric.name, selection)
     blocks = [
         _figure(context, result),
-        *([Note("notes", "\n".join(result.notes), "warning")] if result.notes else []),
+        *notes(context, result.notes),
         _groups_table(result),
         _test_table(result),
         *([_pairs_table(result)] if len(result.pairs) else []),
         Sentence("sentence", result.sentence, title="For a results section"),
+        *(_robustness(context, entry.metric.name, selection, asked) if len(result.groups) <= 2 else []),
         *doubtful_trials(context, result.provenance),
         _values_table(context, result),
     ]
@@ -47,7 +60,7 @@ def build(context: Context) -> View:
     return View(" · ".join(filter(None, (result.metric.label, setting))), result.finding, blocks, account)
 
 
-def _answer(context: Context, metric: str, selection: Selection) -> Comparison:
+def _answer(context: Context, metric: str, selection: Selection) -> tuple[Comparison, _Asked]:
     """The tests on offer depend on whether the groups share people, which only a first answer tells."""
     result = compare(context.snapshot, metric, selection)
     test = None if selection.covariates else _ask_method(context, "test", "Test", TESTS, result.layout)
@@ -56,9 +69,8 @@ def _answer(context: Context, metric: str, selection: Selection) -> Comparison:
     if result.layout == "one":
         usual = "100" if selection.limb == "symmetry" else "0"
         against = context.form.optional_number("against", "Test against", usual)
-    if test is None and effect is None and against is None:
-        return result
-    return compare(context.snapshot, metric, selection, test, effect, against)
+    asked = _Asked(test, effect, against)
+    return result if asked == _Asked() else compare(context.snapshot, metric, selection, *asked), asked
 
 
 def _ask_method(
@@ -79,19 +91,26 @@ def _figure(context: Context, result: Comparison) -> Figure:
     return Figure(
         "plot",
         comparison_figure(result, colours, context.shown_id),
-        context.link("participant", metric=context.address.get("metric"), task=used.task, visit=used.visit),
+        context.link("participant", task=used.task or None, visit=used.visit),
         caption=" ".join(key),
     )
 
 
+def _with_interval(result: Comparison) -> Callable[..., str]:
+    return partial(formats.with_interval, decimals=decimals_of(result))
+
+
 def _groups_table(result: Comparison) -> Table:
+    decimals = decimals_of(result)
     columns = [
         Column("Group", "label"),
         Column("n", "n", formats.count),
-        Column("Mean ± SD", {"mean": "Mean", "sd": "SD"}, formats.mean_sd),
-        Column("95 % CI of the mean", {"low": "CI low", "high": "CI high"}, formats.interval),
+        Column("Mean ± SD", {"mean": "Mean", "sd": "SD"}, partial(formats.mean_sd, decimals=decimals)),
         Column(
-            "Median (IQR)", {"median": "Median", "q1": "Lower quartile", "q3": "Upper quartile"}, formats.with_interval
+            "95 % CI of the mean", {"low": "CI low", "high": "CI high"}, partial(formats.interval, decimals=decimals)
+        ),
+        Column(
+            "Median (IQR)", {"median": "Median", "q1": "Lower quartile", "q3": "Upper quartile"}, _with_interval(result)
         ),
         Column("Normality p (Jarque-Bera)", "normality_p", formats.p_value),
     ]
@@ -120,34 +139,50 @@ def _test_table(result: Comparison) -> Table:
     ]
     if difference:
         row.update(zip(_DIFFERENCE, (difference.value, *difference.ci), strict=True))
-        columns.insert(-1, Column(f"{difference.label} (95 % CI)", _DIFFERENCE, formats.with_interval))
+        columns.insert(-1, Column(f"{difference.label} (95 % CI)", _DIFFERENCE, _with_interval(result)))
     interval = f" Interval of the effect size: {effect.method}." if effect.method else ""
     return Table("test", columns, [row], caption=test.reason + interval)
 
 
 def _pairs_table(result: Comparison) -> Block:
     label = {group.name: group.label for group in result.groups}
-    rows = [
-        {
-            **{str(key): value for key, value in pair.items()},
-            "pair": f"{place}. {label[pair['a']]} − {label[pair['b']]}",
-        }
-        for place, pair in enumerate(result.pairs.to_dict("records"), start=1)
-    ]
+    rows = records(result.pairs)
     for row in rows:
+        row["pair"] = f"{label[row['a']]} − {label[row['b']]}"
         row["effect_name"] = EFFECTS[row["effect_name"]].label if row["effect_name"] in EFFECTS else row["effect_name"]
         row["test"] = TESTS[row["test"]].label if row["test"] in TESTS else row["test"]
     columns = [
         Column("Pair", "pair"),
         Column("n", {"n_a": "n, first", "n_b": "n, second"}, lambda first, second: f"{first} / {second}"),
         Column("Test", "test"),
-        Column("Difference (95 % CI)", _DIFFERENCE, formats.with_interval),
+        Column("Difference (95 % CI)", _DIFFERENCE, _with_interval(result)),
         Column("Effect size", "effect_name"),
         Column("Value (95 % CI)", _EFFECT, formats.effect),
         Column("p", "p", formats.p_value),
         Column("p, Bonferroni", "p_adjusted", formats.p_value),
     ]
     return Table("pairs", columns, rows, title="Pairs")
+
+
+def _robustness(context: Context, metric: str, selection: Selection, asked: _Asked) -> list[Block]:
+    result = robustness(context.snapshot, metric, selection, *asked)
+    if len(result.table) == 1 or result.table["p"].isna().iloc[0]:
+        return []
+    columns = [
+        Column("Analysis", "label"),
+        Column("n", "n_a", formats.count),
+        *([Column("n, second group", "n_b", formats.count)] if result.table["n_b"].max() > 1 else []),
+        Column(f"{result.effect_label} (95 % CI)", _EFFECT, formats.effect),
+        Column("p", "p", formats.p_value),
+        Column("Conclusion", "conclusion"),
+    ]
+    rows = records(result.table.assign(conclusion=result.table["agrees"].map({True: "Same", False: "Another"})))
+    title = "Robustness: the finding holds" if result.holds else "Robustness: the finding hangs on a choice"
+    caption = f"{result.sentence} Click an estimate to see that analysis."
+    return [
+        Figure("robustness", robustness_figure(result), context.here(), title=title, caption=caption),
+        Table("robustness-table", columns, rows, sortable=True, title="Every analysis in numbers", folded=True),
+    ]
 
 
 def _values_table(context: Context, result: Comparison) -> Table:

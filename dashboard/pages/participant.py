@@ -8,20 +8,23 @@ from dashboard import formats
 from dashboard.components import exclusion
 from dashboard.context import Context
 from dashboard.figures.comparison import person_figure
+from dashboard.figures.standing import standing_figure
 from dashboard.page import Page, in_page_terms
 from dashboard.provenance import describe_setting, marks, method_lines, provenance
 from dashboard.selection import ask_metric, ask_selection
 from dashboard.trials.detail import trial_blocks
 from dashboard.trials.listing import PersonTrials
-from dashboard.view import Figure, Note, View
+from dashboard.view import Block, Column, Figure, Note, Table, View, records
 from processing.cohort import catalogue
 from processing.cohort.catalogue import MetricEntry
 from processing.cohort.compare import Comparison, compare
+from processing.cohort.person import standing
 from processing.cohort.selection import Selection
 from processing.cohort.wording import listing
 from processing.errors import QuestionError
 
 _MOST_FACTS = 12
+_REFERENCES = {"controls": "controls", "injured": "other injured"}
 
 
 def build(context: Context) -> View:
@@ -34,12 +37,14 @@ def build(context: Context) -> View:
 
     view = _against_cohort(context, who, entry, selection) if entry else View("", "No trial has a value yet.")
     behind = trials.behind(entry.metric, selection) if entry else []
-    key = trials.chosen(behind, selection.limb)
+    key = trials.chosen(behind, selection)
     blocks = [Note("about", _about(context, who)), *view.blocks]
     if entry and behind:
         blocks.append(trials.metric_table(entry.metric, behind, key, beside_figure=bool(view.blocks)))
     if key:
         blocks += [*trial_blocks(context, key, trials.runs[key]), trials.full_table(key)]
+    if entry:
+        blocks += _standing(context, who, selection)
     shown = context.snapshot.runs.iloc[trials.runs[key] if key else []]
     account = replace(
         view.provenance,
@@ -77,6 +82,37 @@ def _against_cohort(context: Context, who: str, entry: MetricEntry, selection: S
     account = provenance(context, result.provenance, result.selection, n=n, left_out=result.left_out)
     title = " · ".join(filter(None, (result.metric.label, describe_setting(result.selection, sided=entry.sided))))
     return View(title, _finding(result, who, context.shown_id(who)), [figure], account)
+
+
+def _standing(context: Context, who: str, selection: Selection) -> list[Block]:
+    """Every measure of the selected task, against the controls or, without any, the other injured people."""
+    try:
+        result = standing(
+            context.snapshot,
+            who,
+            replace(selection, task=selection.task or None, condition=selection.condition or None),
+        )
+    except QuestionError:
+        return []
+    table = result.table
+    references = {name: label for name, label in _REFERENCES.items() if table[f"{name}_n"].any()}
+    columns = [Column("Measure", "label"), Column("Unit", "unit"), Column("Value", "value", formats.number)]
+    for name, label in references.items():
+        title = formats.words(label)
+        columns += [
+            Column(title, {f"{name}_mean": f"{title}, mean", f"{name}_sd": f"{title}, SD"}, formats.mean_sd),
+            Column("n", {f"{name}_n": f"{title}, n"}, formats.count),
+            Column("Percentile", {f"{name}_percentile": f"Percentile among the {label}"}, formats.count),
+        ]
+    blocks: list[Block] = []
+    for name, label in list(references.items())[:1]:
+        if len(scored := table[table[f"{name}_z"].notna()]):
+            figure = standing_figure(scored, name, label)
+            caption = "The band spans two standard deviations either way. Click a point to see that metric."
+            title = f"Every measure, against the {label}"
+            blocks.append(Figure("standing", figure, context.here(trial=None), title=title, caption=caption))
+    numbers = Table("standing-table", columns, records(table), True, title="Every measure in numbers", folded=True)
+    return [*blocks, numbers]
 
 
 def _finding(result: Comparison, who: str, name: str) -> str:

@@ -1,7 +1,7 @@
 """One trial, from its raw signals to its values, as blocks."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from dashboard import formats
 from dashboard.components.exclusion import exclusion_form
@@ -13,7 +13,7 @@ from dashboard.view import Block, Column, Custom, Figure, Note, Table
 from processing.analyses import ANALYSES
 from processing.analyses.base import Result
 from processing.recording import Event, Recording, Signal
-from processing.store import TrialDetail
+from processing.store import Store, TrialDetail
 from processing.vocabulary import TrialKey
 
 # What is drawn of a file until the viewer chooses: the main signal of each of these kinds.
@@ -32,20 +32,26 @@ def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int]) -> list[B
     ]
     recorded = bool(own["recorded"].any())
     if recorded:
-        blocks += _signal_blocks(context, context.store.trial(key))
+        blocks += _signal_blocks(context, _detail(context.store, context.snapshot.revision, key))
     else:
         blocks.append(Note("no-signal", "These values came from a table, so there is no signal to show."))
     return [*blocks, *_values_table(context, key, runs, folded=recorded)]
 
 
+@lru_cache(maxsize=8)
+def _detail(store: Store, revision: int, key: TrialKey) -> TrialDetail:
+    """Cached, so that changing a filter does not analyse the trial on show again."""
+    return store.trial(key)
+
+
 def _signal_blocks(context: Context, detail: TrialDetail) -> Iterator[Block]:
     chosen = _ask_signals(context, detail)
     found = [event for result in detail.results.values() for event in _events(result)]
-    for sensor, recording in detail.trial.recordings.items():
+    for place, (sensor, recording) in enumerate(detail.trial.recordings.items()):
         if signals := [signal for signal in recording.signals if _signal_name(sensor, signal) in chosen]:
             figure = signals_figure(signals, list(dict.fromkeys((*found, *recording.events))))
             caption = f"{signals[0].rate_hz:.5g} Hz. Drag to zoom in; double-click to zoom out."
-            yield Figure(f"signal-{sensor}", figure, title=f"Raw signal: {sensor}", caption=caption)
+            yield Figure(f"signal-{sensor}", figure, title=f"Raw signal: {sensor}", caption=caption, folded=place > 0)
     for name, result in detail.results.items():
         for place, panel in enumerate(result.panels):
             last_of_odd = place == len(result.panels) - 1 and place % 2 == 0

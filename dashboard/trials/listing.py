@@ -13,6 +13,8 @@ from processing.cohort.selection import Selection
 from processing.snapshot import KEY_COLUMNS, Snapshot
 from processing.vocabulary import SIDES, TrialKey
 
+_SHORT_LIST = 8
+
 
 def limb_name(snapshot: Snapshot, participant: str, side: str) -> str:
     """Such as "Left (injured)"."""
@@ -46,27 +48,32 @@ class PersonTrials:
         self.runs = {key: runs[key] for key in order}
 
     def behind(self, metric: Metric, selection: Selection) -> list[TrialKey]:
-        """The trials that gave the metric at the selected visit, and those that should have but gave no value."""
+        """The trials that gave the metric, and those that should have but gave no value.
+
+        Those of other visits are listed too, unless that makes a long list.
+        """
         own = self._own
         giving = own.index.isin(self._values.loc[self._values["metric"] == metric.name, "run"])
         spoiled = own["recorded"] & (own["flags"] != "") & (own["task"] == selection.task)
-        wanted = (giving | spoiled) & (own["visit"] == selection.visit)
+        wanted = giving | spoiled
         for factor, chosen in (("task", selection.task), ("condition", selection.condition)):
             if chosen is not None:
                 wanted &= own[factor] == chosen
         found = set(own.index[wanted])
-        return [key for key, runs in self.runs.items() if found.intersection(runs)]
+        keys = [key for key, runs in self.runs.items() if found.intersection(runs)]
+        return keys if len(keys) <= _SHORT_LIST else [key for key in keys if key.visit == selection.visit]
 
-    def chosen(self, behind: Sequence[TrialKey], limb: str) -> TrialKey | None:
+    def chosen(self, behind: Sequence[TrialKey], selection: Selection) -> TrialKey | None:
         """The trial that the URL names; or else the first behind the plotted value; or else any with a signal."""
         asked = self._context.address.get("trial")
         if named := next((key for key in self.runs if trial_name(key) == asked), None):
             return named
         if asked:
             self._context.form.notices.append(f"This participant has no trial “{asked}”.")
-        sides = self._sides_of(limb)
-        on_side = [key for key in behind if key.side in sides]
-        return next(iter([*on_side, *behind, *(key for key in self.runs if key in self._recorded), *self.runs]), None)
+        sides = self._sides_of(selection.limb)
+        if behind:
+            return min(behind, key=lambda key: (key.visit != selection.visit, key.side not in sides))
+        return min(self.runs, key=lambda key: (key.visit != selection.visit, key not in self._recorded), default=None)
 
     def metric_table(
         self, metric: Metric, keys: Sequence[TrialKey], current: TrialKey | None, *, beside_figure: bool
@@ -76,9 +83,10 @@ class PersonTrials:
         for key in keys:
             values = [(side, value) for run, side, value in found if run in self.runs[key]]
             for side, value in values or [(key.side, float("nan"))]:
-                limb = limb_name(self._context.snapshot, self._participant, side) or "Neither"
+                limb = limb_name(self._context.snapshot, self._participant, side)
                 rows.append({**self._row(key, current), "limb": limb, "value": value})
         columns = [
+            Column("Visit", "visit"),
             Column("Limb", "limb"),
             *([Column("Trial", "trial")] if any(key.trial for key in keys) else []),
             Column(formats.metric_label(metric), "value", formats.number),
