@@ -51,7 +51,7 @@ class Body:
 
     def hip_m(self, side: str) -> FloatArray:
         """From the pelvis's origin, which is where the centre of mass is in standing."""
-        return self.height_m * np.array([0.0, 0.05 * OUTWARD[side], -0.045])
+        return np.asarray(self.height_m * np.array([0.0, 0.05 * OUTWARD[side], -0.045]))
 
 
 USUAL_BODY = Body()
@@ -144,7 +144,7 @@ def pitched_ankle_m(body: Body, pitch_rad: float) -> FloatArray:
 
 
 def _forefoot_share(pitch_rad: FloatArray) -> FloatArray:
-    return (1 + np.tanh(pitch_rad / _ROCKER_RAD)) / 2
+    return np.asarray((1 + np.tanh(pitch_rad / _ROCKER_RAD)) / 2)
 
 
 def _pivoted_foot(body: Body, ground_m: FloatArray, angles_rad: FloatArray, forward: FloatArray) -> Pose:

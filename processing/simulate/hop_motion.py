@@ -64,7 +64,7 @@ class _Flight:
 
     def velocity_m_s(self, after_s: float) -> FloatArray:
         flight_s = self.hop.flight_s
-        return (self.arriving_m - self.leaving_m) / flight_s + UP_M_S2 * (flight_s / 2 - after_s)
+        return np.asarray((self.arriving_m - self.leaving_m) / flight_s + UP_M_S2 * (flight_s / 2 - after_s))
 
 
 def hop_motion(
@@ -200,19 +200,19 @@ def _angle_keys(flight: _Flight, outward: FloatArray, first: bool, rng: np.rando
     """Between hops the foot goes on pronating, twisting and lifting its heel, so it is never still."""
     hop = flight.hop
     creep_rad_s = rng.uniform([0.3, 0.8, -1.3], [0.8, 1.4, -0.7]) * outward * (0.4 if first else 1)
-    push_rad = [rng.normal(-0.06, 0.04), flight.push_rad, rng.normal(-0.1, 0.05)] * outward
-    push_rad_s = [FREE, flight.push_rad / _HEEL_RISE_S * rng.uniform(1.7, 2.1), FREE]
-    strike_rad = [rng.normal(-0.14, 0.04), flight.strike_rad, rng.normal(0.16, 0.05)] * outward
-    flat_rad = [rng.normal(-0.04, 0.008), 0, rng.normal(0.1, 0.015)] * outward
+    push_rad = outward * [rng.normal(-0.06, 0.04), flight.push_rad, rng.normal(-0.1, 0.05)]
+    push_rad_s = [FREE, flight.push_rad / _HEEL_RISE_S * rng.uniform(1.85, 2.25), FREE]
+    strike_rad = outward * [rng.normal(-0.14, 0.04), flight.strike_rad, rng.normal(0.16, 0.05)]
+    flat_rad = outward * [rng.normal(-0.04, 0.008), 0, rng.normal(0.1, 0.015)]
     return [
         Key(hop.take_off_s - _HEEL_RISE_S, creep_rad_s * [0.06, 0.07, 0.04], creep_rad_s),
         Key(hop.take_off_s, push_rad, push_rad_s),
         Key(hop.take_off_s + rng.uniform(0.04, 0.07), rate=[FREE, 0, FREE]),
         Key(hop.landing_s, strike_rad, [0, rng.normal(-1, 0.7), 0], 0),
         Key(
-            hop.landing_s + rng.uniform(0.018, 0.03) + 0.1 * abs(flight.strike_rad),
+            hop.landing_s + rng.uniform(0.017, 0.026) + 0.075 * abs(flight.strike_rad),
             flat_rad,
-            [0.8, 0.2, -1.0] * outward,
+            outward * [0.8, 0.2, -1.0],
             0,
         ),
     ]

@@ -51,7 +51,7 @@ class Site(NamedTuple):
 
 
 SITES = {
-    "foot": Site("foot", (0.05, 0.0, -0.008), 42.0, 0.2, 10.0),
+    "foot": Site("foot", (0.05, 0.0, -0.008), 42.0, 0.2, 26.0),
     "shank": Site("shank", (0.02, -0.015, 0.18), 24.0, 0.2, 6.0),
     "thigh": Site("thigh", (0.01, 0.045, 0.11), 15.0, 0.25, 4.0),
     "lumbar": Site("pelvis", (-0.06, 0.0, 0.03), 14.0, 0.22, 3.0),
@@ -101,7 +101,8 @@ def _felt(pose: Pose, rate_hz: float, site: Site, looseness: float, rng: np.rand
     # The twist stays within a few degrees, so its rotation is expanded as a series.
     twist_rate = np.gradient(twist_rad, axis=0) * rate_hz
     turning = pose.angular_velocity(rate_hz)
-    turning = turning + twist_rate - np.cross(twist_rad, turning + twist_rate / 2)
+    second_order = np.cross(twist_rad, turning / 2 + twist_rate / 6)
+    turning = turning + twist_rate - np.cross(twist_rad, turning + twist_rate / 2 - second_order)
     force = force - np.cross(twist_rad, force - np.cross(twist_rad, force) / 2)
     return np.hstack([force, turning])
 

@@ -72,7 +72,7 @@ def wander(rng: np.random.Generator, time_s: FloatArray, sizes: ArrayLike, frequ
     return smooth_path([Key(at_s, value) for at_s, value in zip(key_s, values, strict=True)], time_s)
 
 
-def jolts(time_s: FloatArray, starts_s: Sequence[float], sizes_m: Sequence[ArrayLike], lasting_s: float) -> FloatArray:
+def jolts(time_s: FloatArray, starts_s: Sequence[float], sizes_m: Sequence[FloatArray], lasting_s: float) -> FloatArray:
     """Brief displacements that come back to nothing: a sharp acceleration, repaid by a gentler one the other way."""
     shift_m = np.zeros((len(time_s), 3))
     for start_s, size_m in zip(starts_s, sizes_m, strict=True):

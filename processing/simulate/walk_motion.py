@@ -154,11 +154,13 @@ def _height_keys(
     start, end = rest(steps[0].take_off_s - SHIFT_S, standing_m), rest(steps[-1].landing_s + SHIFT_S, standing_m)
     first = Key(steps[0].take_off_s + 0.1, standing_m - 0.003)
     pelvis_keys, centre_keys = [start, first], [start, first]
-    for step in steps[:-1]:
+    for step, following in pairwise(steps):
         style = styles[step.side]
         instants_s = step.landing_s + np.array([0, 0.15, _MID_STANCE_S + 0.01])
         knees_deg = rng.normal([style.strike_knee_deg, style.loading_knee_deg, style.mid_stance_knee_deg], 1.0)
         heights_m = [height_m(step.side, *pair) for pair in zip(instants_s, knees_deg, strict=True)]
+        # Both feet are down at the strike, so the trailing leg must reach the floor too.
+        heights_m[0] = min(heights_m[0], height_m(following.side, step.landing_s, _STANDING_KNEE_DEG))
         pelvis_keys += map(Key, instants_s, heights_m)
         # A knee that does not give under load flattens the wave, and with it both peaks of the force.
         wave_m = 0.025 * step.length_m**2 / body.leg_m * (0.75 + style.loading_knee_deg / 50) * rng.normal(1, 0.04)

@@ -10,11 +10,11 @@ _QUADRICEPS_NM_KG = {"female": 2.45, "male": 2.9}
 # For each KOOS subscale's prefix: its number of items, and the share of its score lost by a control and, on top of
 # that, for each unit of trouble.
 _KOOS = {
-    "p": (9, 0.004, 0.15),
+    "p": (9, 0.004, 0.13),
     "s": (7, 0.04, 0.17),
-    "a": (17, 0.0005, 0.035),
-    "sp": (5, 0.004, 0.26),
-    "q": (4, 0.015, 0.56),
+    "a": (17, 0.0005, 0.03),
+    "sp": (5, 0.004, 0.21),
+    "q": (4, 0.015, 0.62),
 }
 _WORST_ANSWER = 4
 _BLANK_SHARE = 0.004

@@ -42,6 +42,8 @@ class Person:
     athleticism: float
     # How much a given loss of function troubles them; 1 is usual.
     sensitivity: float
+    # Whether the uninjured leg has weakened as well.
+    deconditioned: bool
 
     @property
     def group(self) -> str:
@@ -104,20 +106,21 @@ def _person(seed: int, prefix: str, index: int, *, injured: bool) -> Person:
     injury = (str(rng.choice(SIDES)), str(rng.choice(["hamstring", "patellar"]))) if injured else ("", "")
     athleticism = float(np.clip(rng.normal(), -2.2, 2.2))
     sport, sensitivity = str(rng.choice(_SPORTS)), rng.lognormal(0, 0.35)
-    return Person(name, sex, age, Body(height_m, mass_kg), dominant_side, *injury, sport, athleticism, sensitivity)
+    body, deconditioned = Body(height_m, mass_kg), injured and index % 5 == 2
+    return Person(name, sex, age, body, dominant_side, *injury, sport, athleticism, sensitivity, deconditioned)
 
 
 def _deficit(seed: int, person: Person, visit: str) -> dict[str, float]:
     """The injured leg recovers at the person's own pace.
 
-    A quarter of the injured have let the other leg weaken too, so that they look symmetric while both legs are poor.
+    Those who have let the other leg weaken too look symmetric, while both legs are poor.
     """
     traits, day = stream(seed, person.id, "recovery"), stream(seed, person.id, visit, "recovery")
     deficit = {side: traits.normal(0 if side == person.dominant_side else 0.015, 0.02) for side in SIDES}
     if person.injured_side:
         quarters = (VISIT_MONTHS[visit] - 6) / 3
         injury = float(np.clip(traits.normal(0.17, 0.07), 0.03, 0.32)) * traits.uniform(0.45, 0.9) ** quarters
-        both_weak = traits.uniform(0.12, 0.2) * 0.92**quarters if traits.random() < 0.25 else 0.0
+        both_weak = traits.uniform(0.12, 0.2) * 0.92**quarters if person.deconditioned else 0.0
         deficit = {side: value + both_weak for side, value in deficit.items()}
         deficit[person.injured_side] += injury * (0.4 if both_weak else 1)
     return {side: value + day.normal(0, 0.012) for side, value in deficit.items()}
