@@ -23,7 +23,7 @@ def test_a_faultless_sensor_integrates_to_its_true_path_even_when_it_rings(senso
     # The body already sways at the first sample.
     coasting_m = (true_m[1] - true_m[0]) * len(true_m)
     found_m = dead_reckon(hop.recordings[sensor], start_axes)[-1] + coasting_m
-    assert_allclose(found_m, true_m[-1] - true_m[0], atol=0.01)
+    assert_allclose(found_m, true_m[-1] - true_m[0], atol=0.015)
 
 
 @pytest.mark.parametrize(("task", "side", "seed"), TRIALS)

@@ -30,7 +30,7 @@ PROTOCOL = (
 )
 RATE_HZ = 200.0
 # With the common range of 16 g most landings clip, and the spoiled trials would not stand out.
-DEVICE = Device(range_g=64)
+DEVICE = Device(range_g=64, gyro_range_deg_s=4000)
 # The arguments of `simulate_hop` that spoil a trial. Samples are dropped afterwards.
 MISHAPS: dict[str, dict[str, Any]] = {
     "extra hop": {"hops": 4},
