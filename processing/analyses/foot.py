@@ -11,15 +11,15 @@ from processing.recording import Event, FloatArray
 from processing.signals.arrays import magnitude
 from processing.signals.imu import Imu
 from processing.signals.swings import Swing, find_swings
-from processing.signals.trajectory import Trajectory, track_foot
+from processing.signals.trajectory import Trajectory, horizontal_distance_m, track_foot
 
 TrajectoryMethod = Literal["smoother", "pchip"]
 
 METHOD_SENTENCES: dict[TrajectoryMethod, str] = {
     "smoother": (
         "The foot's acceleration was rotated to a level frame by strap-down integration of its angular velocity and "
-        "integrated twice. Drift in velocity and tilt was removed by a zero-velocity smoother that observes each ground "
-        "contact and lets errors grow most at impacts and clipped samples."
+        "integrated twice. Drift in velocity and tilt was removed by a zero-velocity smoother that observes each "
+        "ground contact and lets errors grow most at impacts and clipped samples."
     ),
     "pchip": (
         "The foot's acceleration was rotated to the frame of the opening stillness by strap-down integration of its "
@@ -38,13 +38,20 @@ class Track:
     trajectory: Trajectory
     swings: list[Swing]
 
-    def cycle(self, swing: Swing, distance_m: float) -> Cycle:
+    def cycles(self) -> list[Cycle]:
         at = self.trajectory.imu.time_at
-        return Cycle(at(swing.start), at(swing.take_off), at(swing.landing), at(swing.end), distance_m)
+        return [
+            Cycle(at(swing.start), at(swing.take_off), at(swing.landing), at(swing.end), self.distance_m(swing))
+            for swing in self.swings
+        ]
+
+    def distance_m(self, swing: Swing) -> float:
+        return horizontal_distance_m(self.trajectory, swing.start, swing.end)
 
     def events(self) -> list[Event]:
-        instants = {(position, "mid_stance") for swing in self.swings for position in (swing.start, swing.end)}
+        instants: set[tuple[float, str]] = set()
         for swing in self.swings:
+            instants |= {(swing.start, "mid_stance"), (swing.end, "mid_stance")}
             instants |= {(swing.take_off, "take_off"), (swing.mid_flight, "mid_flight"), (swing.landing, "landing")}
         return [Event(name, self.trajectory.imu.time_at(position)) for position, name in sorted(instants)]
 
@@ -69,16 +76,12 @@ def motion_panels(tracks: Sequence[Track], airborne: str) -> tuple[Panel, Panel]
     def speed(track: Track, velocity: FloatArray) -> FloatArray:
         return magnitude(velocity[track.span, :2])
 
-    time_s = np.concatenate([np.append(part := track.trajectory.imu.time_s[track.span], part[-1]) for track in tracks])
-    time_s = time_s[:-1]
+    times_s = [track.trajectory.imu.time_s[track.span] for track in tracks]
+    time_s = np.concatenate([np.append(part, part[-1]) for part in times_s])[:-1]
     height = joined([_height_m(track) for track in tracks])
     before = joined([speed(track, track.trajectory.uncorrected_velocity) for track in tracks])
     after = joined([speed(track, track.trajectory.velocity) for track in tracks])
-    shaded = tuple(
-        (track.trajectory.imu.time_at(swing.take_off), track.trajectory.imu.time_at(swing.landing), airborne)
-        for track in tracks
-        for swing in track.swings
-    )
+    shaded = tuple((cycle.take_off_s, cycle.landing_s, airborne) for track in tracks for cycle in track.cycles())
     speeds = (Trace("Before correction", time_s, before, "dashed"), Trace("After correction", time_s, after))
     return (
         Panel("Foot height", "Height above mid-stance (m)", (Trace("Foot", time_s, height),), shaded=shaded),

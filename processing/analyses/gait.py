@@ -10,11 +10,10 @@ from processing.analyses.base import Analysis, Cycle, Flag, Metric, Panel, Resul
 from processing.analyses.foot import METHOD_SENTENCES, Track, TrajectoryMethod, motion_panels, track_swings
 from processing.analyses.sensors import low_rate_flags, prepare_imu
 from processing.recording import FloatArray
-from processing.signals.contacts import heel_strike
+from processing.signals.contacts import gait_events
 from processing.signals.imu import Imu
 from processing.signals.pchip import published_trajectory
 from processing.signals.swings import Swing
-from processing.signals.trajectory import horizontal_distance_m
 
 STRIDE_COUNT = Metric("stride_count", "Strides", "", symmetry="none")
 STRIDE_LENGTH = Metric("stride_length_m", "Stride length", "m", "higher", (0.2, 5.0))
@@ -81,19 +80,16 @@ def analyse_gait(trial: Trial, settings: GaitSettings) -> Result:
 def _stride_tracks(foot: Imu, settings: GaitSettings) -> list[Track]:
     tracks = []
     for track in track_swings(foot):
-        trajectory = track.trajectory
-        swings = [_with_heel_strike(track, swing) for swing in _strides_among(track, settings.shortest_stride_m)]
-        if swings:
-            tracks.append(
-                Track(*published_trajectory(trajectory, swings))
-                if settings.method == "pchip"
-                else Track(trajectory, swings)
-            )
+        swings = [_with_gait_events(track, swing) for swing in _strides_among(track, settings.shortest_stride_m)]
+        if swings and settings.method == "pchip":
+            tracks.append(Track(*published_trajectory(track.trajectory, swings)))
+        elif swings:
+            tracks.append(Track(track.trajectory, swings))
     return tracks
 
 
 def _strides_among(track: Track, shortest_m: float) -> list[Swing]:
-    lengths_m = np.array([horizontal_distance_m(track.trajectory, swing.start, swing.end) for swing in track.swings])
+    lengths_m = np.array([track.distance_m(swing) for swing in track.swings])
     durations = np.array([swing.landing - swing.take_off for swing in track.swings])
     kept = lengths_m >= shortest_m
     if kept.any():
@@ -102,18 +98,15 @@ def _strides_among(track: Track, shortest_m: float) -> list[Swing]:
     return [swing for swing, keep in zip(track.swings, kept, strict=True) if keep]
 
 
-def _with_heel_strike(track: Track, swing: Swing) -> Swing:
-    landing = heel_strike(track.trajectory, swing.take_off, swing.landing)
-    return replace(swing, mid_flight=(swing.take_off + landing) / 2, landing=landing)
+def _with_gait_events(track: Track, swing: Swing) -> Swing:
+    toe_off, contact = gait_events(track.trajectory, swing.take_off, swing.landing)
+    return replace(swing, take_off=toe_off, mid_flight=(toe_off + contact) / 2, landing=min(contact, swing.end))
 
 
 def _bouts(tracks: list[Track]) -> list[list[Cycle]]:
     bouts: list[list[Cycle]] = []
     for track in tracks:
-        strides = [
-            track.cycle(swing, horizontal_distance_m(track.trajectory, swing.start, swing.end))
-            for swing in track.swings
-        ]
+        strides = track.cycles()
         stances_s = [after.take_off_s - before.landing_s for before, after in pairwise(strides)]
         longest_s = min(_LONGEST_STANCE_S, 2 * float(np.median(stances_s))) if stances_s else 0.0
         bouts.append(strides[:1])

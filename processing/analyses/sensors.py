@@ -1,4 +1,4 @@
-"""Turns a trial's IMU recording into something that can be integrated, and says in plain words what is wrong with it."""
+"""Turns a trial's IMU recording into signals that can be integrated, and says in plain words what is wrong with it."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ _LOWEST_RATE_HZ = 10.0
 # No gyroscope worn on the body reads more than 4,000 °/s, and no segment keeps up 2,000 °/s.
 _IMPOSSIBLE_RATE_RAD_S = 35.0
 _RESTING_TOLERANCE = 0.08
+_RESTING_RAD_S = 0.2
 
 
 def prepare_imu(trial: Trial, sensor: str) -> tuple[Imu, tuple[Flag, ...]]:
@@ -91,7 +92,8 @@ def _in_radians(angular_velocity: Signal, sensor: str) -> tuple[Signal, tuple[Fl
 def _in_metres(acceleration: Signal, angular_velocity: Signal, sensor: str) -> tuple[Signal, tuple[Flag, ...]]:
     """Checks the scale against gravity, which is all that the sensor reads while it turns least."""
     turning = np.interp(acceleration.time_s, angular_velocity.time_s, magnitude(angular_velocity.values))
-    calmest = magnitude(acceleration.values)[turning <= np.quantile(turning, 0.1)]
+    calm_rad_s = np.quantile(turning, 0.1)
+    calmest = magnitude(acceleration.values)[turning <= calm_rad_s]
     low, resting, high = np.quantile(calmest, [0.25, 0.5, 0.75])
     if abs(resting / GRAVITY_M_S2 - 1) < _RESTING_TOLERANCE:
         return acceleration, ()
@@ -104,7 +106,8 @@ def _in_metres(acceleration: Signal, angular_velocity: Signal, sensor: str) -> t
     )
     if not 0.6 < resting / GRAVITY_M_S2 < 2:
         raise UnusableTrial("units", message)
-    return acceleration, (Flag("calibration", message),)
+    # A sensor that never comes to rest says little about its calibration.
+    return acceleration, (Flag("calibration", message),) if calm_rad_s < _RESTING_RAD_S else ()
 
 
 def _loss_flags(imu: Imu, sensor: str) -> tuple[Flag, ...]:

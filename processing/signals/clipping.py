@@ -35,7 +35,7 @@ def _is_limit(shares: FloatArray, shares_of_ranges: FloatArray) -> bool:
         return False
     padded = np.concatenate([[1.0], shares, [1.0]])
     start, stop = runs(shares >= 1 - 1e-7).T
-    sharp = np.minimum(padded[start], padded[stop + 1]) < 1 - _SHARP_FALL
+    sharp = np.maximum(padded[start], padded[stop + 1]) < 1 - _SHARP_FALL
     if (stop - start).max() >= 4 or ((stop - start).sum() >= 2 and sharp.any()):
         return True
     start, stop = runs(shares >= 1 - _PLATEAU_BAND).T

@@ -3,7 +3,7 @@
 import numpy as np
 
 from processing.recording import FloatArray
-from processing.signals.arrays import first_crossing, magnitude
+from processing.signals.arrays import first_crossing, magnitude, moving_mean, refined_peak
 from processing.signals.rotations import UP, cross, inverse, rotate
 from processing.signals.trajectory import Trajectory
 
@@ -19,8 +19,12 @@ _RELEASE_M_S = (0.25, 0.5)
 _PREDICTION_S = 0.005
 # From first touch to the hardest jolt, as when the heel lands and then the forefoot.
 _IMPACT_LASTS_S = 0.07
-_ONSET_SHARE = 0.2
-_HEEL_STRIKE_LEADS_S = 0.04
+# The onset stands this far above the usual jolt in the air, within these shares of the hardest.
+_ONSET_CONTRAST = 6.0
+_ONSET_SHARES = (0.08, 0.25)
+_GAIT_EVENT_WITHIN_S = 0.04
+_TOE_ROLL_S = 0.1
+_PITCH_SMOOTHING_S = 0.01
 
 
 def find_take_off(trajectory: Trajectory, start: int, stop: int) -> float:
@@ -63,8 +67,8 @@ def _pivot_release(trajectory: Trajectory, part: slice, pivoting: int) -> float:
 def find_landing(trajectory: Trajectory, take_off: float, stop: int) -> float:
     """The onset of the impact: where the signals first break away from a straight continuation of themselves.
 
-    Motion in the air can be violent but is smooth, so the measure is a second difference, and the threshold is a
-    share of its own largest value.
+    Motion in the air can be violent but is smooth, so the measure is a second difference, and the threshold is
+    scaled to its own values in the air and at the hardest jolt.
     """
     imu, first = trajectory.imu, int(take_off)
     speed = magnitude(trajectory.velocity[first:stop])
@@ -82,14 +86,30 @@ def find_landing(trajectory: Trajectory, take_off: float, stop: int) -> float:
     search = max(slowing - reach - start, 0)
     hardest = search + int(np.argmax(jolt[search:]))
     onset = max(hardest - reach, 0)
-    return start + onset + first_crossing(jolt[onset : hardest + 1], _ONSET_SHARE * jolt[hardest])
+    lowest, highest = (share * jolt[hardest] for share in _ONSET_SHARES)
+    level = min(max(_ONSET_CONTRAST * float(np.median(jolt[: onset + 1])), lowest), highest)
+    crossing = first_crossing(jolt[onset : hardest + 1], level)
+    # A jolt far above the level drags the interpolated crossing back to the last quiet sample, which is too early.
+    return start + onset + max(crossing, float(np.ceil(crossing)) - 0.5)
 
 
-def heel_strike(trajectory: Trajectory, take_off: float, impact: float) -> float:
-    """Initial contact in gait: the toes stop rising as the heel touches, a little before the jolt reaches the instep."""
-    start = max(int(impact - _HEEL_STRIKE_LEADS_S * trajectory.imu.rate_hz), int(take_off) + 1)
-    part = slice(start, max(int(impact), start) + 1)
-    leftward = cross(UP, trajectory.position[int(impact)] - trajectory.position[int(take_off)])
+def gait_events(trajectory: Trajectory, take_off: float, impact: float) -> tuple[float, float]:
+    """Toe-off and initial contact of a stride, which are gentler than a hop's and show best in the rate of pitch.
+
+    After the push-off the foot rolls on over the toes, and its rate drops most sharply as they let go. They stop
+    rising as the heel touches, around the time that the jolt reaches the instep. On a forefoot landing, the jolt
+    is the contact.
+    """
+    first, rate_hz = int(take_off), trajectory.imu.rate_hz
+    near = round(_GAIT_EVENT_WITHIN_S * rate_hz)
+    part = slice(first, int(impact) + near + 1)
+    leftward = cross(UP, trajectory.position[int(impact)] - trajectory.position[first])
     toes_falling = rotate(trajectory.orientation[part], trajectory.imu.angular_velocity[part]) @ leftward
-    crossing = first_crossing(toes_falling, 0.0)
-    return start + crossing if crossing else impact
+
+    middle = (int(impact) - first) // 2 + 1
+    rolling = moving_mean(toes_falling, _PITCH_SMOOTHING_S, rate_hz)[: min(round(_TOE_ROLL_S * rate_hz), middle) + 1]
+    drops = -np.diff(rolling) * (rolling[:-1] > 0)
+    rolled = refined_peak(drops, int(np.argmax(drops)))
+    start = min(max(int(impact) - first - near, middle), len(toes_falling) - 1)
+    touch = first_crossing(toes_falling[start:], 0.0)
+    return max(first + rolled, take_off), first + start + touch if touch else impact

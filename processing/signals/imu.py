@@ -15,6 +15,9 @@ LONGEST_BRIDGED_LOSS_S = 0.025
 STILL_WINDOW_S = 0.5
 _STILL_RATE_RAD_S = 0.2
 _STILL_SHAKE_M_S2 = 0.6
+# A rate this steady is no human movement, so it is bias even if it is large.
+_STEADY_RAD_S = 0.025
+_LARGEST_BIAS_RAD_S = 0.5
 _USUAL_BIAS_RAD_S = 0.02
 
 
@@ -105,7 +108,10 @@ def gyroscope_bias(imu: Imu) -> FloatArray:
     size = max(2, round(STILL_WINDOW_S * imu.rate_hz))
     blocks = imu.angular_velocity[: len(imu) // size * size].T.reshape(3, -1, size)
     means, variances = blocks.mean(axis=2).T, blocks.var(axis=2).sum(axis=0)
-    weights = (magnitude(means) ** 2 + variances < _STILL_RATE_RAD_S**2) / (variances / 10 + 1e-7)
+    still = magnitude(means) ** 2 + variances < _STILL_RATE_RAD_S**2
+    steady = (variances < _STEADY_RAD_S**2) & (magnitude(means) < _LARGEST_BIAS_RAD_S)
+    # A block's mean is taken to be as sure as that of ten independent samples.
+    weights = (still | steady) / (variances / 10 + 1e-7)
     bias: FloatArray = weights @ means / (weights.sum() + _USUAL_BIAS_RAD_S**-2)
     return bias
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from processing.recording import FloatArray
-from processing.signals.arrays import integrate, magnitude, moving_mean, principal_axis, runs
+from processing.signals.arrays import integrate, magnitude, principal_axis, runs
 from processing.signals.imu import Imu, still_samples
 from processing.signals.rests import QUASI_STANCE_RAD_S
 from processing.signals.rotations import UP, compose, rotate, shortest_rotation, strap_down
@@ -17,8 +17,6 @@ from processing.signals.trajectory import Trajectory
 _SEARCH_S = 0.25
 _THRESHOLD_SHARE = 0.5
 _AUXILIARY_POINT = 0.75
-_PITCH_SMOOTHING_S = 0.05
-_PUSH_OFF_S = 0.1
 
 
 def published_events(foot: Imu, shank: Imu | None, swing: Swing) -> Swing:
@@ -30,19 +28,17 @@ def published_events(foot: Imu, shank: Imu | None, swing: Swing) -> Swing:
 
     Departures: each threshold is half the extreme of its window, because the printed ones (-0.6 rad/s², 7 m/s³) are
     passed by a person standing still. The pitch axis is the shank's main axis of rotation, since sensors are not
-    aligned. The paper does not say how it tells hops apart, so the peak is sought within the swing's flight. With no
-    shank sensor, the foot stands in for it.
+    aligned. The paper does not say how it tells hops apart, so the peak is sought in the middle half of the swing's
+    flight. With no shank sensor, the foot stands in for it.
     """
     if shank is None:
         shank = foot
-    first, take_off, landing = np.searchsorted(
-        shank.time_s, [foot.time_at(swing.take_off) - _PUSH_OFF_S, *map(foot.time_at, (swing.take_off, swing.landing))]
+    margin = (swing.landing - swing.take_off) / 4
+    first, last = np.searchsorted(
+        shank.time_s, [foot.time_at(swing.take_off + margin), foot.time_at(swing.landing - margin)]
     )
-    rate = shank.angular_velocity[first : landing + 1]
-    pitch = moving_mean(rate @ principal_axis(rate), _PITCH_SMOOTHING_S, shank.rate_hz)
-    # The segment swings forward in flight, against the way it turned in the push-off.
-    forward = -np.copysign(1.0, pitch[: take_off - first + 1].sum())
-    middle = take_off + int(np.argmax(forward * pitch[take_off - first :]))
+    rate = shank.angular_velocity[first : last + 1]
+    middle = int(first + np.argmax(np.abs(rate @ principal_axis(rate))))
 
     def on_foot_clock(index: int) -> float:
         return float((shank.time_s[index] - foot.time_s[0]) * foot.rate_hz)
@@ -110,4 +106,5 @@ def _corrected(velocity: FloatArray) -> FloatArray:
     forward = travel / max(float(magnitude(travel)), 1e-9)
     along = velocity @ forward
     drift = PchipInterpolator([0, _AUXILIARY_POINT, 1], [along[0], min(along[0], along[-1]), along[-1]])(progress)
-    return linear + np.outer(along - drift - linear @ forward, forward)
+    corrected: FloatArray = linear + np.outer(along - drift - linear @ forward, forward)
+    return corrected

@@ -1,9 +1,11 @@
 """Finds when a foot rests on the ground, even briefly and while it still rolls."""
 
 from bisect import bisect, insort
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.ndimage import minimum_filter1d
+from scipy.signal import find_peaks, lfilter
 
 from processing.recording import GRAVITY_M_S2, BoolArray, FloatArray, IntArray
 from processing.signals.arrays import integrate, magnitude, moving_mean, runs
@@ -14,21 +16,39 @@ _RAD_S_PER_M_S2 = 0.2
 _SMOOTHING_S = 0.03
 _SHORTEST_QUASI_STANCE_S = 0.025
 _GRAVITY_MEMORY_S = 0.5
+_CALMEST_WITHIN_S = 0.4
 
-# A foot calm for this long is on the ground: no flight is.
+# A foot this calm for this long is on the ground: not even a slow swing is.
 _SURELY_RESTING_S = 0.4
+_SURELY_RESTING_RAD_S = 0.6
 # How far a velocity integrated without correction can be trusted, and how near to zero it has to come.
 _REACH_S = 1.5
 _SLOW_M_S = 0.3
 _SLOW_SHARE_OF_PEAK = 0.45
 
+# A foot that slows by this much and speeds up again has touched the ground, if it was pushed up meanwhile.
+_TOUCH_DIP_M_S = 1.5
+_TOUCH_WINDOW_S = 0.1
+_SHORTEST_TWO_SWINGS_S = 0.5
 
-def find_rests(force: FloatArray, angular_velocity: FloatArray, rate_hz: float) -> tuple[BoolArray, FloatArray]:
+
+@dataclass(frozen=True, eq=False)
+class _RoughMotion:
+    velocity: FloatArray  # integrated with no correction
+    variance: FloatArray  # of its error, summed from the first sample
+    restlessness: FloatArray
+    rate_hz: float
+
+
+def find_rests(
+    force: FloatArray, angular_velocity: FloatArray, velocity_growth: FloatArray, rate_hz: float
+) -> tuple[BoolArray, FloatArray]:
     """Which samples are at rest, and how restless each sample is, in rad/s.
 
-    `force` is the accelerometer's reading turned into a frame that does not rotate.
+    `force` is the accelerometer's reading turned into a frame that does not rotate, and `velocity_growth` the variance
+    that each step adds to its integral.
     1. Quasi-stance is where the foot turns at under 4 rad/s and is held up against gravity.
-    2. Each quasi-stance is cut down to its calmest part, by a threshold scaled to its own minimum.
+    2. Each quasi-stance is cut down to its calmest parts, by a threshold scaled to the nearby minimum.
     3. A foot can be as calm in mid-air, but not as slow. So the parts are accepted calmest first, each only if the
        velocity integrated from the accepted rests around it has come back near zero.
     """
@@ -37,17 +57,38 @@ def find_rests(force: FloatArray, angular_velocity: FloatArray, rate_hz: float) 
     gravity = _rough_gravity(smooth_force, turning, rate_hz)
     unbalanced = magnitude(smooth_force - gravity)
     restlessness = turning + _RAD_S_PER_M_S2 * moving_mean(unbalanced, _SMOOTHING_S, rate_hz)
-    supported = np.einsum("ij,ij->i", smooth_force, gravity) > 0.5 * GRAVITY_M_S2**2
+    support_g = np.einsum("ij,ij->i", smooth_force, gravity) / GRAVITY_M_S2**2
 
     calm = np.zeros(len(force), dtype=np.bool_)
-    for start, stop in runs((turning < QUASI_STANCE_RAD_S) & supported & (unbalanced < GRAVITY_M_S2)):
+    for start, stop in runs((turning < QUASI_STANCE_RAD_S) & (support_g > 0.5) & (unbalanced < GRAVITY_M_S2)):
         if stop - start >= _SHORTEST_QUASI_STANCE_S * rate_hz:
-            calm[start:stop] = restlessness[start:stop] < 1.5 * restlessness[start:stop].min() + 0.3
+            calmest = minimum_filter1d(restlessness[start:stop], 2 * round(_CALMEST_WITHIN_S * rate_hz) + 1)
+            calm[start:stop] = restlessness[start:stop] < 1.5 * calmest + 0.3
 
+    variance = np.append(0.0, np.cumsum(velocity_growth))
+    motion = _RoughMotion(integrate(force - gravity, rate_hz), variance, restlessness, rate_hz)
     resting = np.zeros_like(calm)
-    for start, stop in _slow_parts(runs(calm), restlessness, integrate(force - gravity, rate_hz), rate_hz):
+    for start, stop in _slow_parts(runs(calm), motion):
         resting[start:stop] = True
     return resting, restlessness
+
+
+def brief_touches(resting: BoolArray, restlessness: FloatArray, velocity: FloatArray, rate_hz: float) -> BoolArray:
+    """Contacts so brief that the foot rings throughout, found as deep dips in a level, corrected velocity."""
+    touching, speed = np.zeros_like(resting), magnitude(velocity)
+    window, half_width = round(_TOUCH_WINDOW_S * rate_hz), round(_SHORTEST_QUASI_STANCE_S * rate_hz / 2)
+    for start, stop in runs(~resting).tolist():
+        if start == 0 or stop == len(resting) or stop - start < _SHORTEST_TWO_SWINGS_S * rate_hz:
+            continue
+        dips, shape = find_peaks(-speed[start:stop], prominence=_TOUCH_DIP_M_S, distance=2 * window)
+        for dip, depth in zip(start + dips, shape["prominences"], strict=True):
+            around = np.arange(max(dip - window, start), min(dip + window, stop))
+            # The top of a vertical jump is as slow, but there the foot goes from rising to falling.
+            if speed[dip] < depth / 2 and velocity[around[-1], 2] > velocity[around[0], 2]:
+                slow = around[speed[around] < speed[dip] + _SLOW_M_S]
+                calmest = slow[np.argmin(restlessness[slow])]
+                touching[max(calmest - half_width, 0) : calmest + half_width + 1] = True
+    return touching
 
 
 def _rough_gravity(force: FloatArray, turning: FloatArray, rate_hz: float) -> FloatArray:
@@ -59,17 +100,18 @@ def _rough_gravity(force: FloatArray, turning: FloatArray, rate_hz: float) -> Fl
     return total * (GRAVITY_M_S2 / np.maximum(magnitude(total), 1e-12))[:, None]
 
 
-def _slow_parts(parts: IntArray, restlessness: FloatArray, velocity: FloatArray, rate_hz: float) -> list[list[int]]:
+def _slow_parts(parts: IntArray, motion: _RoughMotion) -> list[list[int]]:
     accepted: list[list[int]] = []
     doubtful: list[list[int]] = []
     for start, stop in parts.tolist():
-        (accepted if stop - start >= _SURELY_RESTING_S * rate_hz else doubtful).append([start, stop])
+        calm_s = np.count_nonzero(motion.restlessness[start:stop] < _SURELY_RESTING_RAD_S) / motion.rate_hz
+        (accepted if calm_s >= _SURELY_RESTING_S else doubtful).append([start, stop])
     # Long and calm comes first.
-    doubtful.sort(key=lambda part: -float(np.sum((0.1 + restlessness[part[0] : part[1]]) ** -2)))
+    doubtful.sort(key=lambda part: -float(np.sum((0.1 + motion.restlessness[part[0] : part[1]]) ** -2)))
     for _ in range(2):  # a part refused at first may have gained a nearer neighbour
         refused = []
         for part in doubtful:
-            if _is_slow(part, accepted, velocity, round(_REACH_S * rate_hz)):
+            if _is_slow(part, accepted, motion):
                 insort(accepted, part)
             else:
                 refused.append(part)
@@ -77,19 +119,23 @@ def _slow_parts(parts: IntArray, restlessness: FloatArray, velocity: FloatArray,
     return accepted
 
 
-def _is_slow(part: list[int], accepted: list[list[int]], velocity: FloatArray, reach: int) -> bool:
+def _is_slow(part: list[int], accepted: list[list[int]], motion: _RoughMotion) -> bool:
     middle, place = (part[0] + part[1] - 1) // 2, bisect(accepted, part)
     edges = [stop - 1 for _, stop in accepted[max(place - 1, 0) : place]]
     edges += [start for start, _ in accepted[place : place + 1]]
-    near = [edge for edge in edges if abs(edge - middle) <= reach]
+    near = [edge for edge in edges if abs(edge - middle) <= _REACH_S * motion.rate_hz]
     if not near:
         return True
     first, last = min(near[0], middle), max(near[-1], middle)
-    drift = velocity[near[0]]
-    if len(near) == 2:
-        drift = drift + np.linspace(0, 1, last - first + 1)[:, None] * (velocity[last] - velocity[first])
-    speed = magnitude(velocity[first : last + 1] - drift)
+    velocity = motion.velocity[first : last + 1]
+    speed = _speed_between_rests(velocity) if len(near) == 2 else magnitude(velocity - motion.velocity[near[0]])
     # Only the movement from the nearest rest sets the scale, or a big hop would excuse a slow step beside it.
     nearest = min(near, key=lambda edge: abs(edge - middle))
     peak = speed[min(nearest, middle) - first : max(nearest, middle) - first + 1].max()
-    return bool(speed[middle - first] < max(_SLOW_M_S, _SLOW_SHARE_OF_PEAK * peak))
+    doubt = np.sqrt(np.abs(motion.variance[near] - motion.variance[middle]).min())
+    return bool(speed[middle - first] < max(_SLOW_M_S, _SLOW_SHARE_OF_PEAK * peak) + 2 * doubt)
+
+
+def _speed_between_rests(velocity: FloatArray) -> FloatArray:
+    progress = np.arange(len(velocity))[:, None] / max(len(velocity) - 1, 1)
+    return magnitude(velocity - velocity[0] - progress * (velocity[-1] - velocity[0]))

@@ -27,7 +27,8 @@ def compose(outer: FloatArray, inner: FloatArray) -> FloatArray:
 
 
 def inverse(quaternions: FloatArray) -> FloatArray:
-    return quaternions * np.array([1.0, -1.0, -1.0, -1.0])
+    conjugates: FloatArray = quaternions * np.array([1.0, -1.0, -1.0, -1.0])
+    return conjugates
 
 
 def rotate(quaternions: FloatArray, vectors: FloatArray) -> FloatArray:

@@ -1,4 +1,4 @@
-"""Cuts a foot's trajectory into swings: every movement from one rest to the next, be it a hop, a stride or a shuffle."""
+"""Cuts a foot's trajectory into swings: every movement from rest to rest, be it a hop, a stride or a shuffle."""
 
 from dataclasses import dataclass
 from itertools import pairwise

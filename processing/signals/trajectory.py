@@ -7,7 +7,7 @@ import numpy as np
 from processing.recording import GRAVITY_M_S2, BoolArray, FloatArray
 from processing.signals.arrays import integrate, magnitude
 from processing.signals.imu import Imu
-from processing.signals.rests import find_rests
+from processing.signals.rests import brief_touches, find_rests
 from processing.signals.rotations import compose, cross, levelling, rotate, strap_down
 from processing.signals.smoother import error_growth, smooth_drift
 
@@ -22,7 +22,7 @@ _RESTING_ERROR_LASTS_S = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """A foot's motion over one unbroken stretch. Vectors are in a level frame: z is up, and the heading is arbitrary."""
+    """A foot's motion over one unbroken stretch. Vectors are in a level frame: z is up, the heading is arbitrary."""
 
     imu: Imu
     resting: BoolArray
@@ -39,10 +39,12 @@ def track_foot(imu: Imu) -> Trajectory | None:
     2. Their integral, gravity and all, is the velocity plus a drift whose slope is gravity.
     3. At rest the velocity is known, so the drift is observed. The smoother fills it in between the rests.
     4. The slope of the drift levels the frame, so no opening stillness is needed and tilt errors do not build up.
+    5. If the corrected velocity shows a contact that was too restless to be seen before, it is smoothed again.
     """
     turned = strap_down(imu.angular_velocity, imu.rate_hz)
     force = rotate(turned, imu.acceleration)
-    resting, restlessness = find_rests(force, imu.angular_velocity, imu.rate_hz)
+    growth = error_growth(imu)
+    resting, restlessness = find_rests(force, imu.angular_velocity, growth[0], imu.rate_hz)
     if not resting.any():
         return None
 
@@ -51,11 +53,18 @@ def track_foot(imu: Imu) -> Trajectory | None:
     drifting = integrate(force - first_gravity, imu.rate_hz)
     rolling = cross(rotate(turned, imu.angular_velocity), force) * (_SENSOR_HEIGHT_M / GRAVITY_M_S2)
     resting_variance = _RESTING_SPEED_M_S**2 + (_UNKNOWN_LEVER_M * restlessness) ** 2
-    weights = resting / (resting_variance * _RESTING_ERROR_LASTS_S * imu.rate_hz)
-    drift, slope = smooth_drift(drifting - rolling, weights, error_growth(imu), imu.rate_hz)
+    weights = 1 / (resting_variance * _RESTING_ERROR_LASTS_S * imu.rate_hz)
 
-    level = levelling(first_gravity + slope, imu.rate_hz)
-    velocity = rotate(level, drifting - drift)
+    def smoothed(known: BoolArray) -> tuple[FloatArray, FloatArray]:
+        drift, slope = smooth_drift(drifting - rolling, weights * known, growth, imu.rate_hz)
+        level = levelling(first_gravity + slope, imu.rate_hz)
+        return level, rotate(level, drifting - drift)
+
+    level, velocity = smoothed(resting)
+    touching = brief_touches(resting, restlessness, velocity, imu.rate_hz)
+    if touching.any():
+        resting |= touching
+        level, velocity = smoothed(resting)
     uncorrected = rotate(level[first_rest[0]], drifting - drifting[first_rest[0]])
     return Trajectory(imu, resting, compose(level, turned), uncorrected, velocity, integrate(velocity, imu.rate_hz))
 

@@ -14,7 +14,6 @@ from processing.analyses.sensors import low_rate_flags, prepare_imu
 from processing.recording import FloatArray
 from processing.signals.imu import Imu
 from processing.signals.pchip import published_events, published_trajectory
-from processing.signals.trajectory import horizontal_distance_m
 
 _NEEDED_RATE_HZ = 100.0
 _SHANK_MARGIN_S = 0.15
@@ -50,7 +49,7 @@ def analyse_hops(trial: Trial, settings: HopSettings) -> Result:
     path = _along_the_line(track, crossover)
     placements = path[[track.swings[0].start, *(swing.end for swing in track.swings)]]
     forward_m, sideways_m = np.diff(placements, axis=0).T
-    cycles = tuple(track.cycle(swing, float(hop_m)) for swing, hop_m in zip(track.swings, forward_m, strict=True))
+    cycles = tuple(replace(hop, distance_m=float(hop_m)) for hop, hop_m in zip(track.cycles(), forward_m, strict=True))
     return Result(
         values=(*_values(cycles), *(_sideways_values(sideways_m) if crossover else ())),
         cycles=cycles,
@@ -63,25 +62,19 @@ def analyse_hops(trial: Trial, settings: HopSettings) -> Result:
 def _refusal(hops: Hops, expected: int, foot: Imu) -> Flag | None:
     if len(hops.tracks) > 1:
         return Flag("gap", "The recording has a gap between hops, so no distance or time is given.")
-    if hops.count == expected:
+    count = len(hops.cycles)
+    if count == expected:
         return None
-    found = {0: "No hop was", 1: "1 hop was"}.get(hops.count, f"{hops.count} hops were")
-    cause = " A hop that a gap cuts through cannot be measured." if foot.gaps_s() and hops.count < expected else ""
-    message = (
-        f"Wrong number of hops: {found.lower()} found where the test has {expected}, so no distance or time is given."
-    )
+    message = f"Wrong number of hops: {count} found where the test has {expected}, so no distance or time is given."
+    cause = " A hop that a gap cuts through cannot be measured." if foot.gaps_s() and count < expected else ""
     return Flag("hop_count", message + cause)
 
 
 def _without_measures(hops: Hops, flags: tuple[Flag, ...], counted: bool) -> Result:
     """What was found still goes to the trial view, where it shows why the trial was refused."""
     return Result(
-        values=(Value(metrics.HOP_COUNT, hops.count),) if counted else (),
-        cycles=tuple(
-            track.cycle(swing, horizontal_distance_m(track.trajectory, swing.start, swing.end))
-            for track in hops.tracks
-            for swing in track.swings
-        ),
+        values=(Value(metrics.HOP_COUNT, len(hops.cycles)),) if counted else (),
+        cycles=hops.cycles,
         events=tuple(event for track in hops.tracks for event in track.events()),
         flags=flags,
         panels=motion_panels(hops.tracks, "Flight") if hops.tracks else (),
@@ -152,7 +145,8 @@ def _path_panel(path: FloatArray, placements: FloatArray) -> Panel:
 
 
 def _applies(task: str, sensors: Set[str]) -> bool:
-    return task in HOP_COUNTS and "foot" in sensors
+    # A shank alone gives no value, but its owner should be told why.
+    return task in HOP_COUNTS and ("foot" in sensors or "shank" in sensors)
 
 
 def _describe(settings: HopSettings) -> str:

@@ -1,31 +1,43 @@
 """Tells the hops of a recording from the steps and shuffles around them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import find_peaks
 
-from processing.analyses.base import Flag
+from processing.analyses.base import Cycle, Flag
 from processing.analyses.foot import Track, track_swings
 from processing.signals.arrays import magnitude
 from processing.signals.imu import STILL_WINDOW_S, Imu, still_samples
+from processing.signals.rests import QUASI_STANCE_RAD_S
 from processing.signals.swings import Swing
 from processing.signals.trajectory import Trajectory, horizontal_distance_m
 
 HOP_COUNTS = {"single_hop": 1, "triple_hop": 3, "crossover_hop": 3}
 
 _SHORTEST_FLIGHT_S = 0.06
-_LEAST_LIFT_M = 0.02
-# A hopping foot is near its highest in mid-flight. A walking foot is highest just after toe-off, and low by then.
-_ARC_SHARE = 0.55
-# Beside the largest hop of a trial, a movement this much smaller is a shuffle or a hop to regain balance.
-_LEAST_SHARE_OF_LARGEST = 0.3
-# A hop ends in a jolt. A foot that is lifted and put down does not.
+_LEAST_HEIGHT_M = 0.02
+# A hopping foot falls into its landing, with a jolt. A stepping foot is put down.
+_LEAST_FALL_M_S = 0.5
 _LEAST_IMPACT_M_S2 = 20.0
+# A walking foot is highest in the first third of its swing, and by the middle has lost much of that height.
+_EARLY_IN_SWING = 1 / 3
+_LOW_IN_MID_SWING = 0.6
+# Beside the largest hop of a trial, a movement this much smaller is a step or a hop to regain balance.
+_LEAST_SHARE_OF_REACH = 0.3
+_LEAST_SHARE_OF_VIGOUR = 0.25
+_DOUBTFUL_SHARE_OF_REACH = 0.5
 _NEARBY_S = 1.0
 _NOTABLE_SHIFT_M = 0.08
 _MOVING_M_S = 1.0
 _BOUNCE_M = 0.04
+
+
+class _Arc(NamedTuple):
+    reach_m: float
+    # Reach times the speed of the fall, which alone varies too much between real landings.
+    vigour: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,41 +48,56 @@ class Hops:
     flags: tuple[Flag, ...]
 
     @property
-    def count(self) -> int:
-        return sum(len(track.swings) for track in self.tracks)
+    def cycles(self) -> tuple[Cycle, ...]:
+        """Each hop's instants, and its distance as the crow flies."""
+        return tuple(cycle for track in self.tracks for cycle in track.cycles())
 
 
 def find_hops(foot: Imu) -> Hops:
     """The hops of a recording, however many there are, and any doubts about how they were done.
 
-    A hop is a swing in which the foot flies in an arc and lands with a jolt, and which is not much smaller, in height
-    or in length, than the largest such swing.
+    A hop is a swing in which the foot flies in an arc and falls into a jolt, and which is not much shorter or
+    gentler than the largest such swing.
     """
     tracks = track_swings(foot)
-    arcs = [{swing: size for swing in track.swings if (size := _arc_m(track.trajectory, swing))} for track in tracks]
+    arcs = [{swing: size for swing in track.swings if (size := _arc(track.trajectory, swing))} for track in tracks]
     sizes = np.array([size for found in arcs for size in found.values()]).reshape(-1, 2)
-    least = _LEAST_SHARE_OF_LARGEST * sizes.max(axis=0, initial=0.0)
-    kept, flags = [], {}
+    least = sizes.max(axis=0, initial=0.0) * (_LEAST_SHARE_OF_REACH, _LEAST_SHARE_OF_VIGOUR)
+    kept: list[Track] = []
+    flags: dict[str, Flag] = {}
     for track, found in zip(tracks, arcs, strict=True):
-        if hops := [swing for swing, size in found.items() if np.all(size >= least)]:
-            kept.append(Track(track.trajectory, hops))
-            doubts = (*_stray_movement(track, hops, set(found)), *_cut_off(kept[-1]), *_bounce(kept[-1]))
+        if swings := [swing for swing, size in found.items() if np.all(size >= least)]:
+            hops = Track(track.trajectory, swings)
+            kept.append(hops)
+            doubts = _stray_movement(track, swings, set(found)) + _uneven([found[swing].reach_m for swing in swings])
+            doubts += _cut_off(hops) + _bounce(hops) + _no_quasi_stance(hops) + _clipped_take_off(hops)
             flags |= {flag.code: flag for flag in doubts}
     opening = _no_opening_stillness(foot, kept[0]) if kept else ()
     return Hops(kept, (*opening, *flags.values()))
 
 
-def _arc_m(trajectory: Trajectory, swing: Swing) -> tuple[float, float] | None:
-    """The height at mid-flight and the reach of a swing that is shaped like a hop."""
-    imu = trajectory.imu
-    height_m = trajectory.position[:, 2]
-    lift_m = float(height_m[round(swing.mid_flight)] - height_m[swing.start])
-    highest_m = height_m[int(swing.take_off) : int(swing.landing) + 1].max() - height_m[swing.start]
-    flies = swing.landing - swing.take_off >= _SHORTEST_FLIGHT_S * imu.rate_hz
-    jolts = magnitude(imu.acceleration[int(swing.mid_flight) : swing.end + 1]).max() >= _LEAST_IMPACT_M_S2
-    if not (flies and jolts and lift_m >= max(_LEAST_LIFT_M, _ARC_SHARE * highest_m)):
+def _arc(trajectory: Trajectory, swing: Swing) -> _Arc | None:
+    """The size of a swing that is shaped like a hop."""
+    imu, flight = trajectory.imu, swing.landing - swing.take_off
+    height_m = trajectory.position[swing.start : swing.end + 1, 2] - trajectory.position[swing.start, 2]
+    # The floor is level, so what height is left after landing is drift, which mostly builds up in flight.
+    height_m -= np.interp(np.arange(swing.start, swing.end + 1), [swing.take_off, swing.landing], [0, height_m[-1]])
+    peaks_early = swing.start + np.argmax(height_m) < swing.take_off + _EARLY_IN_SWING * flight
+    if peaks_early and height_m[round(swing.mid_flight) - swing.start] < _LOW_IN_MID_SWING * height_m.max():
         return None
-    return lift_m, float(np.hypot(lift_m, horizontal_distance_m(trajectory, swing.start, swing.end)))
+    descent = slice(int(swing.mid_flight), swing.end + 1)
+    fall_m_s = -float(trajectory.velocity[descent, 2].min())
+    flies = flight >= _SHORTEST_FLIGHT_S * imu.rate_hz and height_m.max() >= _LEAST_HEIGHT_M
+    lands = fall_m_s >= _LEAST_FALL_M_S and magnitude(imu.acceleration[descent]).max() >= _LEAST_IMPACT_M_S2
+    reach_m = float(np.hypot(height_m.max(), horizontal_distance_m(trajectory, swing.start, swing.end)))
+    return _Arc(reach_m, reach_m * fall_m_s) if flies and lands else None
+
+
+def _uneven(reaches_m: list[float]) -> tuple[Flag, ...]:
+    if min(reaches_m) >= _DOUBTFUL_SHARE_OF_REACH * max(reaches_m):
+        return ()
+    message = f"Hop {np.argmin(reaches_m) + 1} is under half as long as the longest: it may be a step or a stumble."
+    return (Flag("uneven_hops", message),)
 
 
 def _no_opening_stillness(foot: Imu, first: Track) -> tuple[Flag, ...]:
@@ -89,15 +116,15 @@ def _stray_movement(track: Track, hops: list[Swing], arcs: set[Swing]) -> tuple[
     imu, sentences = track.trajectory.imu, []
     nearby = _NEARBY_S * imu.rate_hz
     for swing in track.swings:
-        shift_m = horizontal_distance_m(track.trajectory, swing.start, swing.end)
+        shift_m = track.distance_m(swing)
         near = hops[0].take_off - nearby < swing.landing and swing.take_off < hops[-1].landing + nearby
         if swing not in hops and (swing in arcs or (near and shift_m >= _NOTABLE_SHIFT_M)):
             kind = "small hop" if swing in arcs else "step"
             sentences.append(f"A {kind} of {shift_m:.2f} m at {imu.time_at(swing.take_off):.2f} s")
     if not sentences:
         return ()
-    others = f", like {len(sentences) - 1} more," if len(sentences) > 1 else ""
-    return (Flag("extra_movement", f"{sentences[0]}{others} was not counted as a hop. Check that the trial is valid."),)
+    verb = f"and {len(sentences) - 1} more after it were" if len(sentences) > 1 else "was"
+    return (Flag("extra_movement", f"{sentences[0]} {verb} left out of the test. Check that the trial is valid."),)
 
 
 def _cut_off(hops: Track) -> tuple[Flag, ...]:
@@ -119,4 +146,27 @@ def _bounce(hops: Track) -> tuple[Flag, ...]:
             at_s = hops.trajectory.imu.time_at(swing.take_off)
             message = f"The foot rises twice without resting in the hop at {at_s:.2f} s: it may be two hops."
             return (Flag("bounce", message),)
+    return ()
+
+
+def _no_quasi_stance(hops: Track) -> tuple[Flag, ...]:
+    imu = hops.trajectory.imu
+    for swing in hops.swings:
+        if magnitude(imu.angular_velocity[swing.end - 1 : swing.end + 2]).mean() > QUASI_STANCE_RAD_S:
+            at_s = imu.time_at(swing.landing)
+            message = f"The foot never settles in the landing at {at_s:.2f} s, so the distances are less sure."
+            return (Flag("no_quasi_stance", message),)
+    return ()
+
+
+def _clipped_take_off(hops: Track) -> tuple[Flag, ...]:
+    """Speed lost to a clipped landing is restored at the next rest. Speed lost before it cannot be told from that."""
+    imu = hops.trajectory.imu
+    for swing in hops.swings:
+        if imu.acceleration_clipped[int(swing.take_off) : int(swing.mid_flight)].any():
+            message = (
+                f"The accelerometer was clipped as the foot took off at {imu.time_at(swing.take_off):.2f} s, so the "
+                "distance may be far too short. Record with a wider range."
+            )
+            return (Flag("clipped_take_off", message),)
     return ()
