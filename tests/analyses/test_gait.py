@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+from processing.analyses.base import UnusableTrial
+from processing.analyses.gait import GAIT, GaitSettings, find_strides
+from processing.analyses.sensors import prepare_imu
+from tests.analyses.imu_cases import (
+    arcs,
+    between,
+    changed,
+    clipped,
+    flag_codes,
+    foot_trial,
+    remounted,
+    resampled,
+    values_of,
+    without,
+)
+from tests.validation.foot_data import running_errors, study_recording, walking_errors
+
+ABUSES = {
+    "remounted": lambda recording: remounted(recording, 2),
+    "100 Hz": lambda recording: resampled(recording, 100),
+    "1000 Hz": lambda recording: resampled(recording, 1000),
+    "biased": lambda recording: changed(recording, lambda values: values + 0.05, lambda values: values + 0.05),
+    "clipped": lambda recording: clipped(recording, 6),
+}
+
+
+def strides(count, start_s=1.0, time_s=1.1, swing_s=0.5, length_m=1.4):
+    return [(start_s + time_s * index, swing_s, length_m, 0, 0.1) for index in range(count)]
+
+
+def analyse(recording, method="smoother"):
+    return GAIT.run(foot_trial("walk", recording), GaitSettings(method))
+
+
+@pytest.mark.parametrize("method", ["smoother", "pchip"])
+def test_strides_known_from_a_formula(method):
+    values = values_of(analyse(remounted(arcs(strides(8)), 3), method))
+    assert values["stride_count"] == 8
+    assert values["stride_length_m"] == pytest.approx(1.4, rel=0.005)
+    assert values["stride_time_s"] == pytest.approx(1.1, rel=0.005)
+    assert values["gait_speed_m_s"] == pytest.approx(1.4 / 1.1, rel=0.005)
+    assert values["cadence_steps_min"] == pytest.approx(120 / 1.1, rel=0.005)
+    assert values["stance_time_s"] + values["swing_time_s"] == pytest.approx(1.1, rel=0.005)
+
+
+def test_a_slow_swing_is_not_taken_for_a_rest():
+    result = analyse(arcs(strides(6, time_s=2.4, swing_s=1.2, length_m=0.9)))
+    assert [cycle.distance_m for cycle in result.cycles] == pytest.approx([0.9] * 6, rel=0.02)
+
+
+def test_a_stop_splits_the_bouts_and_stays_out_of_the_means():
+    walk = arcs(strides(5) + strides(5, start_s=10))
+    assert [len(bout) for bout in find_strides(prepare_imu(foot_trial("walk", walk), "foot")[0])] == [5, 5]
+    assert values_of(analyse(walk))["stride_time_s"] == pytest.approx(1.1, rel=0.005)
+
+
+def test_too_few_strides_are_flagged_and_none_refused():
+    assert flag_codes(analyse(arcs(strides(3)))) == {"few_strides"}
+    with pytest.raises(UnusableTrial, match="No stride"):
+        analyse(arcs([(1, 0.5, 0.01, 0, 0.01)]))
+
+
+@pytest.mark.parametrize("gap_s", [(8.0, 8.05), (8.3, 8.4), (10.0, 13.3)])
+def test_no_real_stride_spans_a_gap_and_the_others_stand(gap_s):
+    walk = study_recording("walk/left_foot.csv")
+    whole, cut = analyse(walk), analyse(without(walk, *gap_s))
+    assert flag_codes(cut) == {"dropped_samples"}
+    assert len(cut.cycles) >= len(whole.cycles) - 2 - np.ptp(gap_s)
+    for stride in cut.cycles:
+        assert stride.end_s <= gap_s[0] or stride.start_s >= gap_s[1]
+        same = min(whole.cycles, key=lambda other, stride=stride: abs(other.landing_s - stride.landing_s))
+        assert stride.distance_m == pytest.approx(same.distance_m, abs=0.04)
+
+
+@pytest.mark.parametrize("abuse", ABUSES)
+def test_real_walking_survives(abuse):
+    errors = walking_errors(change=ABUSES[abuse])
+    assert errors.length_m.count() >= 55
+    assert errors.length_m.abs().mean() < 0.03
+    assert errors.landing_s.abs().mean() < 0.015
+
+
+@pytest.mark.parametrize("abuse", ABUSES)
+def test_real_running_survives(abuse):
+    errors = running_errors(change=ABUSES[abuse], trials=(2, 5, 7))
+    assert errors.notna().mean() >= 0.95
+    assert errors.abs().median() < 0.025
+
+
+def test_real_running_needs_no_stillness():
+    errors = running_errors(change=lambda recording: between(recording, 7.3, 16), trials=(2, 5, 7))
+    assert errors.count() >= 27
+    assert errors.abs().median() < 0.025
