@@ -244,11 +244,11 @@ def _columns(name: str, estimate: Estimate) -> Mapping[str, float]:
 
 def _annotated(table: pd.DataFrame, result: _Accounted, **extra: object) -> pd.DataFrame:
     """Only plain lists go in `attrs`: pandas compares them when frames are joined."""
-    table.attrs = {
+    attrs = {
         "notes": list(result.notes),
         "left_out": result.left_out.to_dict("records"),
         "origins": list(result.provenance.origins),
         "methods": result.provenance.methods.to_dict("records"),
-        **extra,
     }
+    table.attrs.update((attrs | extra).items())
     return table

@@ -13,7 +13,7 @@ from processing.cohort.samples import Sample, entry_slots, keep_of, long_form
 from processing.cohort.selection import FACTORS, Measure, Selection
 from processing.cohort.wording import people
 from processing.snapshot import KEY_COLUMNS
-from processing.stats.arrays import Bools, Ints
+from processing.stats.arrays import Bools, Ints, any_known
 from processing.vocabulary import ROLE_SIDES
 
 NO_VALUE = "no value at this visit"
@@ -49,9 +49,13 @@ def _readers(index: Index, units: Units, sided: bool) -> Ints:
 
 
 def origins(index: Index, runs: Ints) -> tuple[str, ...]:
-    found = np.bincount(index.run_origin.codes[runs], minlength=len(index.run_origin.categories)) > 0
-    names = tuple(name for name, here in zip(index.run_origin_names, found, strict=True) if here)
-    return (*names, "simulated") if index.run_simulated[runs].any() else names
+    found = np.bincount(index.run_origin.codes[runs], minlength=len(index.run_origin_names)) > 0
+    names = [name for name, here in zip(index.run_origin_names, found, strict=True) if here]
+    simulated = index.run_simulated[runs]
+    if not simulated.any():
+        return tuple(names)
+    # Nothing was measured on a simulated person.
+    return (*(name for name in names if name != "measured" or not simulated.all()), "simulated")
 
 
 def provenance(index: Index, used: Iterable[Ints], excluded: Ints) -> Provenance:
@@ -62,7 +66,7 @@ def provenance(index: Index, used: Iterable[Ints], excluded: Ints) -> Provenance
     _, one_of_each = np.unique(index.run_method[runs], return_index=True)
 
     def listed(chosen: Ints, columns: list[str]) -> pd.DataFrame:
-        return index.runs.iloc[chosen][columns].reset_index(drop=True)
+        return pd.DataFrame({name: index.runs[name].array[chosen] for name in columns})
 
     return Provenance(
         origins(index, runs),
@@ -115,7 +119,7 @@ def left_out(
     for sample in samples:
         found = [table[own] for measure in design.measures if (own := sample.group.own(measure)) in table]
         entries = max(found, key=lambda each: each.sided, default=None)
-        missing = np.isnan(sample.values).all(axis=0)
+        missing = ~any_known(sample.values, 0)
         if entries is None or not entries.sided:
             missing &= ~sample.units.second
         units = sample.units.take(missing)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from processing.analyses.base import Metric
@@ -15,7 +14,7 @@ from processing.cohort.samples import compared_metric, gather, long_form, requir
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
-from processing.stats.arrays import ALPHA, difference
+from processing.stats.arrays import ALPHA, all_known, difference
 from processing.stats.correlation import correlate
 from processing.stats.reliability import bland_altman, reliability
 
@@ -53,7 +52,7 @@ def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, s
             f"{a.label} is in {a.unit} and {b.label} in {b.unit}. Agreement needs one unit: correlate them."
         )
     (sample,) = gather(index, design)
-    complete = np.isfinite(sample.values).all(axis=0)
+    complete = all_known(sample.values, 0)
     if complete.sum() < 3:
         raise QuestionError(f"Agreement needs at least 3 people with both values, and {complete.sum()} have them.")
     sample, pairs = sample.only(complete), sample.values[:, complete]
@@ -61,8 +60,8 @@ def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, s
     points = long_form(index, [sample])[["participant", "visit"]]
     limits, fit = bland_altman(gaps), reliability(pairs)
     bias = estimate_of("bias", "Bias", limits.bias, "t")
-    lower = estimate_of("lower_limit", "Lower limit of agreement", limits.lower_limit, "t")
-    upper = estimate_of("upper_limit", "Upper limit of agreement", limits.upper_limit, "t")
+    lower = estimate_of("lower_limit", "Lower limit of agreement", limits.lower_limit, "noncentral t")
+    upper = estimate_of("upper_limit", "Upper limit of agreement", limits.upper_limit, "noncentral t")
     icc = estimate_of("icc_2_1", "ICC(2,1), absolute agreement", fit.agreement, "F")
     notes = []
     if (trend := correlate(means[None], gaps[None], "pearson")).p.item() < ALPHA:

@@ -11,7 +11,7 @@ from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, is_sided, keep_of, role_values, slot_values
 from processing.cohort.selection import CONTROL_LIMBS, Selection
 from processing.cohort.wording import listing, people
-from processing.stats.arrays import Ints, t_interval
+from processing.stats.arrays import Ints, any_known, t_interval
 from processing.stats.two_groups import mean_of
 from processing.vocabulary import ROLE_SIDES
 
@@ -36,7 +36,7 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
     if len(design.measures) == 1 and len(source.methods) > 1:
         mixed = dict.fromkeys(source.methods["source"] + " " + source.methods["method"])
         notes.append(f"The values come from more than one method or setting: {listing([m.strip() for m in mixed])}.")
-    return [*notes, *trial_notes(selection, source)]
+    return [*notes, *_blank_cells(index, selection), *trial_notes(selection, source)]
 
 
 def trial_notes(selection: Selection, source: Provenance) -> list[str]:
@@ -57,7 +57,7 @@ def trial_notes(selection: Selection, source: Provenance) -> list[str]:
 
 def limb_notes(index: Index, selection: Selection, samples: Sequence[Sample]) -> list[str]:
     notes = []
-    used = [sample.units.take(np.isfinite(sample.values).any(axis=0)) for sample in samples]
+    used = [sample.units.take(any_known(sample.values, 0)) for sample in samples]
     controls = len({person for units in used for person in units.person[index.control[units.person]]})
     if controls and selection.by != "limb":
         if selection.limb in ROLE_SIDES:
@@ -107,3 +107,18 @@ def _swapped_limbs(index: Index, design: Design) -> list[str]:
     names = listing(list(dict.fromkeys(index.metrics[measures[place].metric].label for place in suspect)))
     advice = "If the injured limb should be the worse one, check that the limb labels are not swapped."
     return [f"The symmetry index is clearly above 100 % for {names}. {advice}"] if names else []
+
+
+def _blank_cells(index: Index, selection: Selection) -> list[str]:
+    """Those whom a filter drops for want of a cell, though they pass the others."""
+    notes = []
+    kept = np.bincount(index.row_person[index.passing(selection.filters)], minlength=len(index.people)) > 0
+    for column in dict.fromkeys(rule.column for rule in selection.filters):
+        blank = np.asarray(index.texts(column) == "")
+        known = np.bincount(index.row_person[~blank], minlength=len(index.people)) > 0
+        others = index.passing([rule for rule in selection.filters if rule.column != column])
+        dropped = np.unique(index.row_person[others & ~(known | kept)[index.row_person]])
+        if len(dropped):
+            who = f"{people(len(dropped))} for whom it is blank: {listing(list(index.people[dropped]))}"
+            notes.append(f"The filter on {column} also leaves out {who}.")
+    return notes

@@ -19,7 +19,7 @@ from processing.cohort.selection import FACTORS, Measure, Selection, column_labe
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats
+from processing.stats.arrays import Floats, any_known
 from processing.stats.correlation import Correlation, correlate, strength
 from processing.stats.linear import coefficient
 from processing.stats.multiplicity import adjust_p
@@ -88,13 +88,13 @@ def correlation_table(
         "r": r,
         "r_low": low,
         "r_high": high,
-        "strength": [strength(each) for each in r],
+        "strength": [strength(each) for each in r.tolist()],
         "note": [_why_none(size, sample) if np.isnan(each) else "" for size, each in zip(n, r, strict=True)],
         "p": p,
         "p_adjusted": adjust_p(p, correction),
     }
     frame = pd.DataFrame(numbers, index=np.repeat(np.arange(len(design.measures)), len(outcomes)))
-    sample = sample.only(np.isfinite(y).any(axis=0))
+    sample = sample.only(any_known(y, 0))
     notes = [wording.correction_note(correction, int(np.isfinite(p).sum())), *notes, *_mixture(index, sample)]
     return measure_table(index, design, [sample], frame, notes, "no value of the outcome")
 
@@ -175,7 +175,7 @@ def _outcome_measure(index: Index, name: str, selection: Selection) -> Measure |
     """None for a column of the participants or visits."""
     names = dict.fromkeys(measure.metric for measure in index.values)
     if name not in names:
-        require_choice("outcome", name, [*names, *(column for column in index.rows if index.is_number(str(column)))])
+        require_choice("outcome", name, [*names, *(column for column in index.rows.columns if index.is_number(column))])
         return None
     if index.metrics[name].circular:
         raise QuestionError(f"{name} is a direction, so it cannot be the outcome of a linear correlation.")

@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.cohort.index import Entries, Index
-from processing.cohort.selection import LEG_GROUPS, LIMBS, Measure, Selection, column_label, quoted, require_choice
+from processing.cohort.selection import (
+    FACTORS,
+    LEG_GROUPS,
+    LIMBS,
+    Measure,
+    Selection,
+    column_label,
+    quoted,
+    require_choice,
+)
 from processing.errors import QuestionError
 from processing.stats.arrays import Bools, Ints
 from processing.vocabulary import ROLE_SIDES, TASK_LABELS
@@ -29,6 +38,8 @@ class Group:
     condition: str | None = None
 
     def own(self, measure: Measure) -> Measure:
+        if self.task is None and self.condition is None:
+            return measure
         task = measure.task if self.task is None else self.task
         return Measure(measure.metric, task, measure.condition if self.condition is None else self.condition)
 
@@ -128,7 +139,7 @@ def visits_with(index: Index, present: Bools) -> list[str]:
 def visit_choices(index: Index, selection: Selection, present: Bools) -> list[str]:
     """The visits at which every named level of a column has data, or failing that, at which anyone has."""
     visits = visits_with(index, present)
-    if selection.by is None or selection.by in ("limb", "visit", "task", "condition"):
+    if selection.by is None or selection.by in FACTORS:
         return visits
     if selection.control_visit is not None:
         return visits_with(index, present & ~index.control[index.row_person]) or visits
@@ -146,7 +157,7 @@ def _visit(index: Index, selection: Selection, present: Bools, subject: str) -> 
     choices = visit_choices(index, selection, present)
     if len(choices) == 1:
         return choices[0]
-    if selection.by in index.visit_columns and _one_row_a_level(index, selection.by):
+    if selection.by and selection.by in index.visit_columns and _one_row_a_level(index, selection.by):
         return None
     raise ambiguous(subject, "visit", choices)
 
@@ -174,7 +185,7 @@ def _levels(index: Index, selection: Selection, measures: Sequence[Measure], pre
     if by is None:
         return ()
     if selection.levels:
-        is_column = by not in ("limb", "visit", "task", "condition")
+        is_column = by not in FACTORS
         levels = [index.as_level(by, level) if is_column else level for level in selection.levels]
         choices = level_choices(index, by, measures, None)
         for level in levels:

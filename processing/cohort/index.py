@@ -24,6 +24,9 @@ NO_SLOT = -1
 # Which runs are taken: even excluded ones (to explain a gap), those that count, or only those without a flag.
 Keep = Literal["all", "counted", "unflagged"]
 
+# A study's own column must not be mistaken for what `by` also takes.
+RENAMED = {name: f"{name}_column" for name in ("limb", "task", "condition")}
+
 _CACHE_BYTES = 300_000_000
 
 
@@ -52,10 +55,11 @@ class Index:
         self.notes = snapshot.notes
         self.runs = snapshot.runs
         self.simulated: Bools = snapshot.participants["simulated"].to_numpy(bool)
-        self.visit_columns = [name for name in snapshot.visits if name not in ("participant", "visit", "date")]
-        self.rows = _rows(snapshot, self.visit_columns)
-        self.row_person: Ints = self.people.get_indexer(self.rows["participant"])
-        self.row_visit: Ints = pd.Index(self.visits).get_indexer(self.rows["visit"])
+        own = [name for name in snapshot.visits.columns if name not in ("participant", "visit", "date")]
+        self.visit_columns = [RENAMED.get(name, name) for name in own]
+        self.rows = _rows(snapshot, own).rename(columns=RENAMED)
+        self.row_person: Ints = self.people.get_indexer(pd.Index(self.rows["participant"]))
+        self.row_visit: Ints = pd.Index(self.visits).get_indexer(pd.Index(self.rows["visit"]))
         self.injured_slot = _slots(snapshot.participants["injured_side"])
         self.dominant_slot = _slots(snapshot.participants["dominant_side"])
         self._read_runs()
@@ -64,7 +68,7 @@ class Index:
         self.curves = self._entries(snapshot.curves, "variable", snapshot.curve_points)
         self.patient: Bools = (self.injured_slot != NO_SLOT) | self._has_injured_values
         self.control: Bools = ~self.patient & ~_in_injured_group(snapshot.participants, self.patient)
-        self._texts: dict[str, pd.Categorical] = {}
+        self._texts: dict[str, pd.Categorical[str]] = {}
         block_bytes = 8 * len(SLOTS) * max(len(self.rows), 1)
         self.block = lru_cache(_CACHE_BYTES // block_bytes)(partial(_block, self.values, self.kept, len(self.rows)))
 
@@ -120,13 +124,13 @@ class Index:
         return slot
 
     def column(self, name: str) -> pd.Series:
-        require_choice("column", name, list(self.rows))
+        require_choice("column", name, list(self.rows.columns))
         return self.rows[name]
 
     def is_number(self, name: str) -> bool:
         return pd.api.types.is_float_dtype(self.column(name))
 
-    def texts(self, name: str) -> pd.Categorical:
+    def texts(self, name: str) -> "pd.Categorical[str]":
         """A column as levels. Blank cells are the level ""; numbers are in order of size, text as it first appears."""
         if name not in self._texts:
             codes, uniques = pd.factorize(self.column(name), sort=self.is_number(name))

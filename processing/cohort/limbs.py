@@ -35,7 +35,7 @@ class Units:
     def slots(self, sided: bool) -> Bools:
         """Every slot that is read."""
         if not sided:
-            return ~_SIDED & ~self.second
+            return np.asarray(~_SIDED & ~self.second)
         return self.wanted if self.reference is None else self.wanted | self.reference
 
     def take(self, chosen: Ints | Bools) -> "Units":
@@ -106,6 +106,7 @@ def has_symmetry(metric: Metric) -> bool:
 def as_compared(metric: Metric, limb: str, sided: bool) -> Metric:
     if limb != "symmetry" or not sided:
         return metric
-    better = "neither" if metric.better == "neither" else "higher"
-    label = f"{metric.label}, symmetry index"
-    return replace(metric, label=label, unit="%", better=better, plausible=None, circular=False)
+    # The index rises with the injured limb's value, unless it is the inverse.
+    rising_is_better = (metric.better == "higher") != (metric.symmetry == "inverse")
+    index = replace(metric, label=f"{metric.label}, symmetry index", unit="%", plausible=None, circular=False)
+    return index if metric.better == "neither" else replace(index, better="higher" if rising_is_better else "lower")

@@ -12,7 +12,7 @@ from processing.cohort.index import SLOTS, Entries, Index, Keep
 from processing.cohort.limbs import Units, as_compared, by_role, has_symmetry, units_of
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
-from processing.stats.arrays import Bools, Floats, Ints
+from processing.stats.arrays import Bools, Floats, Ints, all_known
 from processing.stats.circular import circular_mean_deg, unwrapped_deg
 from processing.stats.trials import summarise_trials
 from processing.vocabulary import ROLE_SIDES
@@ -95,7 +95,7 @@ def gather(index: Index, design: Design) -> list[Sample]:
         measures = [group.own(measure) for measure in design.measures]
         values = role_values(index, measures, units, selection.summary, keep_of(selection))
         sample = Sample(group, units, values, covariates[:, units.rows])
-        samples.append(sample.only(np.isfinite(sample.covariates).all(axis=0)) if len(covariates) else sample)
+        samples.append(sample.only(all_known(sample.covariates, 0)) if len(covariates) else sample)
     return samples
 
 

@@ -16,7 +16,7 @@ from processing.cohort.samples import UNPAIRED, Sample, entry_slots, keep_of, ob
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Ints, difference
+from processing.stats.arrays import Floats, Ints, all_known, difference
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 from processing.stats.describe import describe
 from processing.stats.permutation import PERMUTATIONS, CurveTest, independent_max_t, paired_max_t
@@ -133,7 +133,7 @@ def _test(
     a, b = (curves[:, np.isfinite(curves).any(axis=0)] for curves in (a, b))
     if min(a.shape[1], b.shape[1]) < 2:
         return None, ["A test needs at least two people in each group."]
-    gaps = (np.isnan(a).any(axis=1) | np.isnan(b).any(axis=1))[:, None]
+    gaps = ~(all_known(a, 1) & all_known(b, 1))[:, None]
     a, b = np.where(gaps, np.nan, a), np.where(gaps, np.nan, b)
     test = paired_max_t(difference(a, b), permutations) if paired else independent_max_t(a, b, permutations)
     if np.isnan(test.p):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from processing.cohort.index import Index, index_of
+from processing.cohort.index import RENAMED, Index, index_of
 from processing.cohort.selection import Filter, OneOf, Range, Selection, require_choice
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
@@ -16,13 +16,19 @@ _CONDITION = re.compile(r"\s*([^<>=!]+?)\s*(<=|>=|!=|==|=|<|>)\s*(.*?)\s*")
 def narrowed(snapshot: Snapshot, selection: Selection, conditions: Sequence[str]) -> Selection:
     """Conditions on different columns must all hold; several `=` on one column, or `=a,b`, mean any of them."""
     index = index_of(snapshot)
+    own_columns = _own_columns(index)
+    by = selection.by and own_columns.get(selection.by, selection.by)
+    selection = replace(
+        selection, by=by, covariates=tuple(own_columns.get(name, name) for name in selection.covariates)
+    )
     filters: list[Filter] = list(selection.filters)
     allowed: dict[str, list[str]] = {}
     for condition in conditions:
         if not (match := _CONDITION.fullmatch(condition)):
             raise QuestionError(f"Cannot read the condition '{condition}'. Write it like sex=female or age<20.")
         column, sign, text = match.groups()
-        if column in ("task", "condition", "visit") and column != selection.by and column not in snapshot.participants:
+        column = own_columns.get(column, column)
+        if column in ("task", "condition", "visit") and column != selection.by:
             selection = _settled(selection, column, sign, text)
         elif sign in ("=", "=="):
             allowed.setdefault(column, []).extend(_levels(index, column, text))
@@ -38,6 +44,13 @@ def narrowed(snapshot: Snapshot, selection: Selection, conditions: Sequence[str]
     if selection.by == "limb" and selection.limb == "symmetry":
         raise QuestionError("A symmetry index is made of both limbs, so it cannot be grouped by limb.")
     return replace(selection, filters=(*filters, *(OneOf(name, tuple(levels)) for name, levels in allowed.items())))
+
+
+def _own_columns(index: Index) -> dict[str, str]:
+    """A column called task or condition keeps that name where no trial has one."""
+    measures = [*index.values, *index.curves]
+    unused = [name for name in ("task", "condition") if not any(getattr(measure, name) for measure in measures)]
+    return {name: RENAMED[name] for name in unused if RENAMED[name] in index.rows}
 
 
 def _settled(selection: Selection, factor: str, sign: str, text: str) -> Selection:

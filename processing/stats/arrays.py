@@ -36,11 +36,19 @@ class Interval(NamedTuple):
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """NaN where the divisor is not positive."""
     divisor = np.asarray(bottom, float)
-    return np.asarray(top, float) / np.where(divisor > 0, divisor, np.nan)
+    return np.asarray(np.asarray(top, float) / np.where(divisor > 0, divisor, np.nan))
 
 
 def count(x: Floats) -> Floats:
     return np.asarray(np.isfinite(x).sum(axis=-1), float)
+
+
+def any_known(x: Floats, axis: int) -> Bools:
+    return np.asarray(np.isfinite(x).any(axis=axis))
+
+
+def all_known(x: Floats, axis: int) -> Bools:
+    return np.asarray(np.isfinite(x).all(axis=axis))
 
 
 def zero_filled(x: Floats) -> Floats:
@@ -97,7 +105,7 @@ def quantiles(x: Floats, shares: tuple[float, ...] | Floats) -> Floats:
     place = np.maximum(count(x) - 1, 0)[..., None] * np.array(shares)
     below = np.take_along_axis(ordered, np.floor(place).astype(np.intp), axis=-1)
     above = np.take_along_axis(ordered, np.ceil(place).astype(np.intp), axis=-1)
-    return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
+    return np.asarray(np.moveaxis(below + (above - below) * (place % 1), -1, 0))
 
 
 def t_test(estimate: Floats, error: Floats, df: Floats) -> Tested:

@@ -11,7 +11,7 @@ from processing.stats.arrays import ALPHA, Floats, moments, ratio, zero_filled
 
 PERMUTATIONS = 10_000
 _SEED = 20150501
-_BATCH = 1000
+_BATCH = 250
 _TIE = 1e-10
 
 
@@ -47,8 +47,13 @@ def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) ->
         every = np.zeros((len(chosen), n))
         np.put_along_axis(every, chosen, 1.0, axis=1)
         return _max_t(scores, labels, iter([every]), n - 2, exact=True)
-    batches = _batches(permutations, labels, lambda rng, size: rng.permuted(np.tile(labels, (size, 1)), axis=1))
-    return _max_t(scores, labels, batches, n - 2, exact=False)
+
+    def draw(rng: np.random.Generator, size: int) -> Floats:
+        # Taking the smallest random keys is several times faster than shuffling.
+        keys = rng.integers(0, 2**32, (size, n), np.uint32)
+        return np.asarray(keys <= np.partition(keys, n_a - 1, axis=1)[:, n_a - 1 : n_a], float)
+
+    return _max_t(scores, labels, _batches(permutations, labels, draw), n - 2, exact=False)
 
 
 def paired_max_t(differences: Floats, permutations: int = PERMUTATIONS) -> CurveTest:

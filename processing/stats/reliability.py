@@ -54,9 +54,13 @@ def _f_limits(df_effect: int, df_error: Floats | int) -> list[Floats]:
 
 
 def bland_altman(differences: Floats) -> BlandAltman:
-    """The bias and the 95 % limits of agreement, each with its interval (Bland and Altman 1999)."""
+    """The bias and the 95 % limits of agreement, each with its interval (Bland and Altman 1999).
+
+    The limits' intervals are Carkeet's (2015) exact ones: the original approximation is too narrow in small groups.
+    """
     n, bias, variance = moments(differences)
     sd = np.sqrt(variance)
-    limit_error = sd * np.sqrt(ratio(1, n) + ratio(_Z**2, 2 * (n - 1)))
-    lower, upper = (t_interval(bias + side * _Z * sd, limit_error, n - 1) for side in (-1, 1))
+    low, high = (special.nctdtrit(n - 1, _Z * np.sqrt(n), tail) / np.sqrt(n) for tail in (ALPHA / 2, 1 - ALPHA / 2))
+    lower = Interval(bias - _Z * sd, bias - high * sd, bias - low * sd)
+    upper = Interval(bias + _Z * sd, bias + low * sd, bias + high * sd)
     return BlandAltman(t_interval(bias, ratio(sd, np.sqrt(n)), n - 1), lower, upper, sd)

@@ -126,7 +126,8 @@ def section():
 
     markdown = f"""
 Both cohorts are **real** and go through the ordinary import. The expected values are from SciPy, statsmodels, pingouin
-and spm1d. A figure agrees if it matches to the last digit, or within the tolerance shown where it depends on random draws.
+and spm1d. A figure agrees if it matches to the last digit or, where it depends on random draws, within the tolerance
+shown.
 
 ### Strength after ACL reconstruction
 
@@ -144,14 +145,15 @@ curves by T. Pataky; CC BY 4.0).
 ### The lumbar-sensor paper's tables
 
 From the printed means and SDs (**real**), with the group sizes that the printed intervals imply, kneelab reproduces
-{lumbar["d"][0].sum()} of 24 d and {lumbar["p"][0].sum()} of 24 p to within 0.005. The rest do not follow from the paper's own summaries.
+{lumbar["d"][0].sum()} of 24 d and {lumbar["p"][0].sum()} of 24 p to within 0.005.
+The rest do not follow from the paper's own summaries.
 
 ### Coverage and false positives
 
 **Simulated** normal data, {coverage.STUDIES:,} seeded studies for each figure (standard error about 0.5 points) and
-{coverage.SLOW_STUDIES} for the mixed model and the curves (about 1.1). Columns are the size of the first group. Independent groups
-differ in size by half and, for the two-group intervals and Welch's test, in SD by half. Exact rank tests reject less often
-than 5 % in small groups, since few values of p are possible.
+{coverage.SLOW_STUDIES} for the mixed model and the curves (about 1.1).
+Columns are the size of the first group. The second has 1.5 times as many people, and for the unadjusted intervals and
+Welch's test the first has 1.5 times the SD. Curves use 200 permutations here.
 
 {rates("95 % interval: covers the truth, %", covered)}
 
