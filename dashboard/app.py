@@ -1,6 +1,7 @@
 """The Dash app. One callback draws whichever page the URL names; the server keeps nothing about a viewer."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,16 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, _dash_rend
 from dashboard.address import Address
 from dashboard.components import shell
 from dashboard.components.blocks import GRAPH, view_components
-from dashboard.components.inputs import INPUT, SWITCH, bindings, control_bar
+from dashboard.components.inputs import INPUT, SWITCH, bindings, control_bar, up_to_date
 from dashboard.components.links import REDIRECT, REQUEST
 from dashboard.pages import PAGES, open_page
 from processing.errors import KneelabError
 from processing.store import Store
 
 logger = logging.getLogger(__name__)
+
+_PARTS = ("header", "filter-summary", "filter-inputs", "controls", "view")
+_DATA = ("bindings", "title")
 
 
 def create_app(store: Store, prefix: str = "/") -> Dash:
@@ -38,20 +42,21 @@ def create_app(store: Store, prefix: str = "/") -> Dash:
 
     @app.callback(
         output={
-            **{part: Output(part, "children") for part in ("header", "filters", "controls", "view")},
-            **{part: Output(part, "data") for part in ("bindings", "title")},
+            **{part: Output(part, "children") for part in _PARTS},
+            **{part: Output(part, "data") for part in _DATA},
         },
         inputs={"request": Input(REQUEST, "data")},
         prevent_initial_call=True,
     )
     def draw(request: dict[str, Any]) -> dict[str, Any]:
         try:
-            return _screen(store, Address.parse(request["url"]))
+            parts = screen(store, Address.parse(request["url"]), request.get("shown") or {})
         except KneelabError as error:
             return _failure(str(error))
         except Exception:
             logger.exception("A page could not be drawn")
             return _failure("This is a fault in kneelab, not in your data. The server's log has the details.")
+        return {**parts, "bindings": {**parts["bindings"], "request": request.get("count")}}
 
     for page in PAGES:
         if page.callbacks:
@@ -59,33 +64,38 @@ def create_app(store: Store, prefix: str = "/") -> Dash:
     return app
 
 
-def _screen(store: Store, address: Address) -> dict[str, Any]:
+def screen(store: Store, address: Address, shown: Mapping[str, Any]) -> dict[str, Any]:
+    """Everything that the server does for one request. `shown` is the browser's account of its controls.
+
+    Controls that already show what they should are not sent again: redrawing them costs as much as the figures.
+    """
     page, context = open_page(store, address)
     view = page.view(context)
     filtered = page.about_cohort and not context.snapshot.participants.empty
-    filter_controls = [control for entry in context.filters.panel for control in entry.controls] if filtered else []
+    panel = context.filters.panel if filtered else ()
+    filters = [control for entry in panel for control in entry.controls]
     return {
         "header": shell.header(context, PAGES),
-        "filters": shell.filter_panel(context) if filtered else [],
-        "controls": control_bar(view.controls),
+        "filter-summary": shell.filter_summary(context) if filtered else [],
+        "filter-inputs": no_update if up_to_date(filters, shown) else shell.filter_inputs(panel),
+        "controls": no_update if up_to_date(view.controls, shown) else control_bar(view.controls),
         "view": view_components(context, view),
-        "bindings": bindings([*filter_controls, *view.controls], keep_empty=view.controls),
+        "bindings": bindings(filters, view.controls),
         "title": f"{page.label} · kneelab",
     }
 
 
 def _failure(message: str) -> dict[str, Any]:
     """Leaves the menu and the controls as they were, so that the viewer can step back."""
-    unchanged = dict.fromkeys(("header", "filters", "controls", "bindings", "title"), no_update)
-    return {**unchanged, "view": shell.failure(message)}
+    return {**dict.fromkeys((*_PARTS, *_DATA), no_update), "view": shell.failure(message)}
 
 
 def _bind_to_url(app: Dash) -> None:
     def in_browser(function: str, *dependencies: Any) -> None:
-        app.clientside_callback(ClientsideFunction("kneelab", function), *dependencies)
+        app.clientside_callback(ClientsideFunction("kneelab", function), *dependencies)  # type: ignore[no-untyped-call]
 
     in_browser("redirected", Output(REQUEST, "data"), Input(REDIRECT, "data"))
-    in_browser("setTitle", Input("title", "data"))
+    in_browser("drawn", Input("bindings", "data"), State("title", "data"))
     in_browser(
         "controlsChanged",
         Input({"type": INPUT, "parameter": ALL}, "value"),

@@ -1,7 +1,7 @@
 """A page's controls, as data. Each is bound to one URL parameter."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeVar
 
@@ -28,6 +28,8 @@ class Control:
     folded: bool = False  # under "Options"
     # Parameters that lose their meaning when this one changes, and are dropped from the URL.
     resets: tuple[str, ...] = ()
+    # A list that is not empty by default, so that emptying it has to be written in the URL.
+    has_default: bool = False
 
 
 @dataclass
@@ -71,7 +73,7 @@ class Form:
         parameter: str,
         label: str,
         options: Mapping[str, str],
-        default: Iterable[str] = (),
+        default: Sequence[str] = (),
         *,
         placeholder: str = "All",
         folded: bool = False,
@@ -83,7 +85,9 @@ class Form:
             self.notices.append(f"{label}: “{'”, “'.join(unknown)}” is not available here and was ignored.")
         values = tuple(dict.fromkeys(value for value in asked or default if value in options))
         listed = tuple(Option(option, text) for option, text in options.items())
-        self.controls.append(Control("choices", parameter, label, values, listed, placeholder, folded))
+        self.controls.append(
+            Control("choices", parameter, label, values, listed, placeholder, folded, has_default=bool(default))
+        )
         return values
 
     def number(

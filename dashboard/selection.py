@@ -130,7 +130,9 @@ def _ask_visit(context: Context, selection: Selection, entry: MetricEntry | None
     default = None
     # With no answer the control is still needed; the page's own question then gives the reason.
     with suppress(QuestionError):
-        default = catalogue.with_defaults(context.snapshot, selection, entry and entry.metric.name, curves=curves).visit
+        default = catalogue.with_defaults(
+            context.snapshot, selection, entry.metric.name if entry else None, curves=curves
+        ).visit
     return context.form.choice("visit", "Visit", {visit: visit for visit in context.snapshot.visit_order}, default)
 
 

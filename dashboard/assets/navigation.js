@@ -3,12 +3,21 @@
   "use strict";
 
   let requests = 0;
-  // What each control last showed, so that a redraw by the server is not taken for a change by the viewer.
-  let shown = { bindings: null, values: new Map() };
+  // The server's account of the controls that it last drew, with the viewer's changes since. It tells those changes
+  // from a redraw, and goes back with each request so that controls which are up to date are not drawn again.
+  let shown = { bindings: null, layouts: [], values: {} };
+
+  function adopt(bindings) {
+    if (!bindings || shown.bindings === bindings) return;
+    const values = Object.entries(bindings.controls).map(([name, control]) => [name, control.value]);
+    shown = { bindings, layouts: bindings.layouts, values: Object.fromEntries(values) };
+  }
 
   function currentRequest() {
+    const { layouts, values } = shown;
+    document.body.dataset.settled = "false";
     // The count makes a request for the same address a new one.
-    return { url: location.pathname + location.search, count: ++requests };
+    return { url: location.pathname + location.search, count: ++requests, shown: { layouts, values: { ...values } } };
   }
 
   function refresh() {
@@ -24,28 +33,26 @@
   }
 
   /* A control's value as the list of its URL parameter's values. */
-  function encode(value, binding) {
-    if (typeof value === "boolean") return [value ? "yes" : "no"];
-    if (Array.isArray(value)) return value.length || !binding.keepEmpty ? value : [""];
-    if (value === null || value === undefined || (value === "" && binding.kind === "number")) return [];
-    return [String(value)];
+  function encode(value, kind) {
+    if (kind === "switch") return [value ? "yes" : "no"];
+    if (kind === "choices") return value ?? [];
+    if (kind === "number") return Number.isFinite(parseFloat(value)) ? [parseFloat(value)] : [];
+    return value === null || value === undefined ? [] : [value];
   }
 
   function controlsChanged(_values, _switches, bindings) {
-    if (!bindings) return;
-    if (shown.bindings !== bindings) shown = { bindings, values: new Map() };
+    adopt(bindings);
     const url = new URL(location.href);
     let changed = false;
     for (const input of window.dash_clientside.callback_context.inputs_list.flat()) {
       const name = input.id.parameter;
-      const binding = bindings[name];
-      if (!binding) continue;
-      const before = shown.values.get(name) ?? encode(binding.value, binding);
-      const now = encode(input.value, binding);
-      if (JSON.stringify(now) === JSON.stringify(before)) continue;
-      shown.values.set(name, now);
-      for (const stale of [name, ...binding.resets]) url.searchParams.delete(stale);
-      for (const value of now) url.searchParams.append(name, value);
+      const control = bindings?.controls[name];
+      if (!control) continue;
+      const now = encode(input.value, control.kind);
+      if (JSON.stringify(now) === JSON.stringify(shown.values[name])) continue;
+      shown.values[name] = now;
+      for (const stale of [name, ...control.resets]) url.searchParams.delete(stale);
+      for (const value of now.length || !control.hasDefault ? now : [""]) url.searchParams.append(name, value);
       changed = true;
     }
     if (changed) go(url);
@@ -85,8 +92,11 @@
       if (redirect?.href) history.pushState(null, "", redirect.href);
       return currentRequest();
     },
-    setTitle(title) {
+    drawn(bindings, title) {
+      adopt(bindings);
       if (title) document.title = title;
+      // For tests and benchmarks: whether the page on screen answers the latest request.
+      if (bindings) document.body.dataset.settled = String(bindings.request === requests);
     },
   };
 

@@ -65,7 +65,7 @@ def _content(block: Block) -> Any:
         case Table():
             return table_component(block)
         case Note():
-            onward = [" ", link(*block.link)] if block.link else []
+            onward: list[Any] = [" ", link(*block.link)] if block.link else []
             return html.P([block.text, *onward], className=f"note {block.tone}")
         case Sentence():
             copy = dcc.Clipboard(content=block.text, title="Copy", className="copy")

@@ -1,6 +1,8 @@
 """Controls as Mantine inputs."""
 
-from collections.abc import Iterable, Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -34,7 +36,7 @@ def control_input(control: Control, *, labelled: bool = True) -> Any:
         "comboboxProps": {"shadow": "md", "keepMounted": False, "width": "max-content", "position": "bottom-start"},
     }
     if control.kind == "choices":
-        return dmc.MultiSelect(**common, placeholder="" if control.value else control.placeholder)
+        return dmc.MultiSelect(**common, placeholder=control.placeholder)
     return dmc.Select(**common, allowDeselect=False, clearSearchOnFocus=common["searchable"])
 
 
@@ -48,21 +50,43 @@ def control_bar(controls: Sequence[Control]) -> list[Any]:
     return bar
 
 
-def bindings(controls: Iterable[Control], keep_empty: Iterable[Control]) -> dict[str, Any]:
-    """What the browser needs in order to turn a change into a URL.
-
-    For the controls of `keep_empty`, an emptied list is written down, as it would otherwise return to its default.
-    """
-    kept = {control.parameter for control in keep_empty}
+def bindings(filters: Sequence[Control], controls: Sequence[Control]) -> dict[str, Any]:
+    """What the browser needs in order to turn a change into a URL, and to say later what it shows."""
     return {
-        control.parameter: {
-            "kind": control.kind,
-            "value": control.value,
-            "resets": control.resets,
-            "keepEmpty": control.parameter in kept,
-        }
-        for control in controls
+        "layouts": [_layout_digest(filters), _layout_digest(controls)],
+        "controls": {
+            control.parameter: {
+                "kind": control.kind,
+                "value": _in_url(control),
+                "resets": control.resets,
+                "hasDefault": control.has_default,
+            }
+            for control in (*filters, *controls)
+        },
     }
+
+
+def up_to_date(controls: Sequence[Control], shown: Mapping[str, Any]) -> bool:
+    values = shown.get("values", {})
+    return (
+        bool(controls)
+        and _layout_digest(controls) in shown.get("layouts", ())
+        and all(values.get(control.parameter) == _in_url(control) for control in controls)
+    )
+
+
+def _layout_digest(controls: Sequence[Control]) -> str:
+    """Of everything but the values."""
+    return hashlib.sha256(repr([replace(control, value=None) for control in controls]).encode()).hexdigest()[:16]
+
+
+def _in_url(control: Control) -> list[str | float]:
+    """The counterpart of `encode` in navigation.js."""
+    if isinstance(control.value, bool):
+        return ["yes" if control.value else "no"]
+    if isinstance(control.value, tuple):
+        return list(control.value)
+    return [] if control.value is None else [control.value]
 
 
 def _sized(control: Control) -> html.Div:

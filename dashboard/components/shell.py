@@ -23,7 +23,8 @@ _THEME: Any = {"fontFamily": FONT, "colors": {"brand": _BLUES.split()}, "primary
 def frame() -> Any:
     """The same for every viewer, and free of data."""
     main = html.Main([html.Div(id="controls"), html.Div(id="view")])
-    app = html.Div([html.Header(id="header"), html.Aside(id="filters"), main], id="app")
+    filters = html.Aside([html.Div(id="filter-summary"), html.Div(id="filter-inputs")], id="filters")
+    app = html.Div([html.Header(id="header"), filters, main], id="app")
     stores = [dcc.Store(id=name) for name in (REQUEST, REDIRECT, "bindings", "title")]
     return dmc.MantineProvider([app, *stores], theme=_THEME, forceColorScheme="light")
 
@@ -38,14 +39,18 @@ def header(context: Context, pages: Sequence[Page]) -> list[Any]:
     return [html.Span("kneelab", className="brand"), html.Nav(menu), mark]
 
 
-def filter_panel(context: Context) -> list[Any]:
+def filter_summary(context: Context) -> list[Any]:
     filters = context.filters
     passing, total = catalogue.count(context.snapshot, Selection(filters.rules))
     count = html.P([html.Strong(str(passing)), f" of {total} participants"], id="count")
     unfiltered = context.address.keeping(lambda name: not is_filter(name))
     clear = link("Clear", unfiltered) if unfiltered != context.address else None
     title = html.Div([html.H2("Filters"), clear], id="filters-title", className="filters-title")
-    return [count, title, *(_filter_input(entry) for entry in filters.panel)]
+    return [count, title]
+
+
+def filter_inputs(panel: Sequence[PanelEntry]) -> list[Any]:
+    return [_filter_input(entry) for entry in panel]
 
 
 def failure(message: str) -> list[Any]:
@@ -57,6 +62,6 @@ def _filter_input(entry: PanelEntry) -> Any:
     if len(entry.controls) == 1:
         return control_input(entry.controls[0])
     low, high = (control_input(control, labelled=False) for control in entry.controls)
-    boxes = html.Div([low, html.Span("to", className="to"), high])
+    boxes = html.Div([low, html.Span("to", className="to"), high], className="ends")
     identity = {"type": "range", "parameter": entry.controls[0].parameter}
     return html.Div([html.Span(entry.label), boxes], id=identity, className="range")

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from dashboard.view import PlotlyFigure
 from processing.cohort import wording
 from processing.cohort.compare import Comparison
 from processing.cohort.results import Estimate, GroupSummary
+from processing.cohort.selection import FACTORS
 from processing.recording import FloatArray, IntArray
 
 # Below this, a density says more about its smoothing than about the people.
@@ -64,7 +65,7 @@ def decimals_of(result: Comparison) -> int:
 def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
     """Between -1 and 1, and a person's own, so that points keep their places when a filter changes."""
     hashes = np.array([zlib.crc32(name.encode()) for name in participants], dtype=float)
-    return 2 * (hashes * 0.6180339887 % 1) - 1
+    return np.asarray(2 * (hashes * 0.6180339887 % 1) - 1)
 
 
 def _effect_label(result: Comparison) -> dict[str, Any]:
@@ -94,7 +95,10 @@ def _rainclouds(result: Comparison, colours: Sequence[str], shown_id: Callable[[
         own = place == index
         if group.n >= MIN_N_FOR_CLOUD and group.sd > 0:
             traces.append(_cloud(points["value"][own], index + 0.06 * outward[index], outward[index], colour))
-        traces += [_rain(points[own], x[own], colour, result.metric.unit, shown_id), _mean(group, index)]
+        # A click on a point of the second visit opens that visit.
+        by = result.selection.by
+        setting = {by: group.name} if by and by in FACTORS else {}
+        traces += [_rain(points[own], x[own], colour, result.metric.unit, shown_id, setting), _mean(group, index)]
     return traces
 
 
@@ -124,7 +128,12 @@ def _cloud(values: pd.Series, x: float, outward: float, colour: str) -> theme.Pl
 
 
 def _rain(
-    points: pd.DataFrame, x: FloatArray, colour: str, unit: str, shown_id: Callable[[str], str]
+    points: pd.DataFrame,
+    x: FloatArray,
+    colour: str,
+    unit: str,
+    shown_id: Callable[[str], str],
+    setting: Mapping[str, str],
 ) -> theme.PlotlyTrace:
     rows = list(zip(*(points[name] for name in ("participant", "value", "trials", "flags", "origin")), strict=True))
     return {
@@ -138,7 +147,7 @@ def _rain(
             "symbol": [theme.origin_symbol(origin) + ("-open" if flags else "") for *_, flags, origin in rows],
             "line": {"width": [2 if flags else 0.5 for *_, flags, _ in rows], "color": "white"},
         },
-        "customdata": [theme.point_link(participant=who) for who, *_ in rows],
+        "customdata": [theme.point_link(participant=who, **setting) for who, *_ in rows],
         "hovertext": [
             theme.hover(
                 shown_id(who),

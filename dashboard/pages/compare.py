@@ -1,6 +1,6 @@
 """Compare: one metric between groups, limbs or visits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -73,9 +73,7 @@ def _answer(context: Context, metric: str, selection: Selection) -> tuple[Compar
     return result if asked == _Asked() else compare(context.snapshot, metric, selection, *asked), asked
 
 
-def _ask_method(
-    context: Context, parameter: str, label: str, methods: Mapping[str, Method], layout: Layout
-) -> str | None:
+def _ask_method(context: Context, parameter: str, label: str, methods: dict[str, Method], layout: Layout) -> str | None:
     options = {"": "Automatic", **{name: methods[name].label for name in suited(methods, layout)}}
     return context.form.choice(parameter, label, options, folded=True) or None
 

@@ -12,12 +12,12 @@ from dashboard.trials.listing import limb_name
 from dashboard.view import Block, Column, Custom, Figure, Note, Table
 from processing.analyses import ANALYSES
 from processing.analyses.base import Result
-from processing.recording import Event, Recording, Signal
+from processing.recording import Event, Recording, Signal, SignalKind
 from processing.store import Store, TrialDetail
 from processing.vocabulary import TrialKey
 
 # What is drawn of a file until the viewer chooses: the main signal of each of these kinds.
-_MAIN_KINDS = ("acceleration", "angular_velocity", "force", "emg", "angle", "contact")
+_MAIN_KINDS: tuple[SignalKind, ...] = ("acceleration", "angular_velocity", "force", "emg", "angle", "contact")
 _FEW_SIGNALS = 4
 
 

@@ -1,0 +1,17 @@
+import pytest
+
+from dashboard.address import Address
+from dashboard.pages import open_view
+from processing.store import Store
+from tests.dashboard.study import build_store
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    """Shared, so not to be changed."""
+    return Store(build_store(tmp_path_factory.mktemp("pages")))
+
+
+@pytest.fixture
+def view(store):
+    return lambda url: open_view(store, Address.parse(url))
