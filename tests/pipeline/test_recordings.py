@@ -91,8 +91,8 @@ def test_the_store_alone_can_be_reprocessed(folder, store):
     first = kneelab("export", "metrics", "--db", store).out
     shutil.rmtree(folder)
 
-    assert kneelab("reprocess", "--db", store, "--set", "hop.method=paper").status == 0
-    assert "hop.method=paper" in kneelab("settings", "--db", store).out
+    assert kneelab("reprocess", "--db", store, "--set", "hop.method=pchip").status == 0
+    assert "hop.method=pchip" in kneelab("settings", "--db", store).out
     assert kneelab("export", "metrics", "--db", store).out != first
     kneelab("reprocess", "--db", store, "--reset")
     assert kneelab("export", "metrics", "--db", store).out == first
