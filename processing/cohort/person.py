@@ -27,7 +27,7 @@ def standing(
     _percentile. For a direction, z and the percentile are NaN.
     """
     index = index_of(snapshot)
-    require_choice("participant", participant, index.people)
+    require_choice("participant", participant, index.people.tolist())
     selection = replace(
         ungrouped(selection), covariates=(), limb="both" if selection.limb == "pooled" else selection.limb
     )

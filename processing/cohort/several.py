@@ -19,6 +19,7 @@ from processing.stats.linear import residuals
 from processing.stats.mixed import contrasts, mixed_model
 from processing.stats.multiplicity import adjust_p
 
+_TWO_LIMBS = (("dominant", "non_dominant"), ("left", "right"))
 PAIR_COLUMNS = [
     *("a", "b", "n_a", "n_b", "test", "difference", "difference_low", "difference_high"),
     *("effect_name", "effect", "effect_low", "effect_high", "p", "p_adjusted"),
@@ -47,6 +48,9 @@ def covariate_term(covariates: Floats) -> dict[str, Floats]:
 def overall(
     samples: Sequence[Sample], layout: Layout, selection: Selection, test: str | None
 ) -> tuple[Outcome, Estimate]:
+    if selection.by == "limb" and any(set(two) <= set(selection.levels) for two in _TWO_LIMBS):
+        # Beside the two limbs that they are made of, these would count the same values again.
+        samples = [sample for sample in samples if sample.group.name not in ("both", "pooled")]
     y, group, person, covariates = stacked(samples)
     summaries = [moments(sample.values) for sample in samples]
     if len(covariates):

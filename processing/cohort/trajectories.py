@@ -11,7 +11,15 @@ from processing.cohort.cautions import cautions
 from processing.cohort.design import Design, design_one, level_choices, matching, one_measure, ungrouped, visits_with
 from processing.cohort.index import Index, index_of
 from processing.cohort.results import Provenance
-from processing.cohort.samples import Sample, compared_metric, gather, require_answerable, scattered_reason, straighten
+from processing.cohort.samples import (
+    Sample,
+    compared_metric,
+    gather,
+    require_answerable,
+    scattered_reason,
+    sharing,
+    straighten,
+)
 from processing.cohort.selection import Measure, Selection
 from processing.cohort.several import covariate_term, stacked
 from processing.errors import QuestionError
@@ -57,7 +65,7 @@ def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection
         accounting.left_out(index, each, [sample for seen, sample in filled if seen == visit]).assign(visit=visit)
         for visit, each in designs.items()
     ]
-    model, notes = _model(filled)
+    model, notes = _model(index, filled)
     source = accounting.trace(index, design, samples)
     findings = [
         f"{row.label}: F({row.df_effect:g}, {row.df_error:g}) = {row.statistic:.2f}, {wording.p_text(p)}"
@@ -97,9 +105,14 @@ def _designs(index: Index, metric: str | Measure, selection: Selection) -> dict[
     return designs
 
 
-def _model(cells: list[tuple[str, Sample]]) -> tuple[pd.DataFrame, list[str]]:
+def _model(index: Index, cells: list[tuple[str, Sample]]) -> tuple[pd.DataFrame, list[str]]:
     """A group seen once, as controls often are, has no course to model; nor has a visit that a group lacks."""
     columns = ["term", "label", "statistic", "df_effect", "df_error", "p"]
+    if any(sharing(index, [sample for seen, sample in cells if seen == visit])[0] for visit in dict(cells)):
+        # A person's gap between limbs lasts from visit to visit, which one intercept cannot express.
+        return pd.DataFrame(columns=columns), [
+            "The groups share people, so no model is fitted. Follow one at a time or, for limbs, the symmetry index."
+        ]
     attended: dict[str, set[str]] = {}
     for visit, sample in cells:
         attended.setdefault(sample.group.label, set()).add(visit)

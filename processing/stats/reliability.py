@@ -50,7 +50,9 @@ def reliability(x: Floats) -> Reliability:
 
 
 def _f_limits(df_effect: int, df_error: Floats | int) -> list[Floats]:
-    return [special.fdtri(df_effect, df_error, tail) for tail in (1 - ALPHA / 2, ALPHA / 2)]
+    """Near an ICC of zero the approximate degrees of freedom can vanish, and the interval with them."""
+    usable = np.where(np.asarray(df_error) > 0.1, df_error, np.nan)
+    return [special.fdtri(df_effect, usable, tail) for tail in (1 - ALPHA / 2, ALPHA / 2)]
 
 
 def bland_altman(differences: Floats) -> BlandAltman:

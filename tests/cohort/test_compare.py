@@ -87,7 +87,7 @@ def test_the_five_leg_groups_are_not_tested_as_independent(snapshot):
     result = compare(snapshot, "tape_m", replace(LIMBS, levels=LEG_GROUPS))
     expected = [(patients() if "injured" in limb else controls())[limb].mean() for limb in LEG_GROUPS]
     assert [group.mean for group in result.groups] == approx(expected)
-    assert result.test.name == "mixed_model"
+    assert (result.test.name, result.test.df[0]) == ("mixed_model", 3)
     assert result.pairs["test"].tolist()[:2] == ["paired_t", "welch"]
 
 

@@ -148,6 +148,7 @@ def test_trajectories_model_those_who_were_followed(snapshot):
     assert "control" in result.notes[0]
     by_sex = trajectories(snapshot, "tape_m", replace(INJURED, by="sex"))
     assert by_sex.model["term"].tolist() == ["visit", "group", "interaction"]
+    assert trajectories(snapshot, "tape_m", LIMBS).model.empty
 
 
 def test_a_person_stands_among_the_others(snapshot):
