@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.study.koos import read_koos
 from processing.study.measures import read_curves, read_measures
 from processing.study.model import Study
 from processing.study.people import read_participants, read_visits
@@ -33,6 +34,7 @@ def read_study(folder: Path, already_known: Collection[str] = ()) -> Study:
         "visits": read_visits,
         "recordings": partial(read_recordings, folder=folder),
         "measures": read_measures,
+        "koos": read_koos,
         "curves": read_curves,
     }
     for table, read in readers.items():
