@@ -74,10 +74,11 @@ def screen(store: Store, address: Address, shown: Mapping[str, Any]) -> dict[str
     filtered = page.about_cohort and not context.snapshot.participants.empty
     panel = context.filters.panel if filtered else ()
     filters = [control for entry in panel for control in entry.controls]
+    inputs = no_update if up_to_date(filters, shown) else shell.filter_inputs(panel)
     return {
         "header": shell.header(context, PAGES),
         "filter-summary": shell.filter_summary(context) if filtered else [],
-        "filter-inputs": no_update if up_to_date(filters, shown) else shell.filter_inputs(panel),
+        "filter-inputs": inputs if filtered else [],
         "controls": no_update if up_to_date(view.controls, shown) else control_bar(view.controls),
         "view": view_components(context, view),
         "bindings": bindings(filters, view.controls),

@@ -114,12 +114,13 @@ class Provenance:
         by_reason: dict[str, list[str]] = {}
         for who, reason in self.left_out:
             by_reason.setdefault(reason, []).append(who)
+        methods = "; ".join(self.methods)
         lines = [
             ("Data", ", ".join(self.marks)),
             ("Filters", self.filters),
             ("n", self.n),
             ("Test", self.test),
-            ("Methods", "; ".join(self.methods)),
+            ("Methods", methods[:1].upper() + methods[1:]),
             *(("Left out", f"{reason} ({len(who)}): {', '.join(who)}") for reason, who in by_reason.items()),
         ]
         return [(label, text) for label, text in lines if text]

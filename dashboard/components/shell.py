@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from dashboard import formats
 from dashboard.address import Address
 from dashboard.components.inputs import control_input
 from dashboard.components.links import REDIRECT, REQUEST, link
@@ -42,7 +43,7 @@ def header(context: Context, pages: Sequence[Page]) -> list[Any]:
 def filter_summary(context: Context) -> list[Any]:
     filters = context.filters
     passing, total = catalogue.count(context.snapshot, Selection(filters.rules))
-    count = html.P([html.Strong(str(passing)), f" of {total} participants"], id="count")
+    count = html.P([html.Strong(str(passing)), f" of {formats.counted(total, 'participant')}"], id="count")
     unfiltered = context.address.keeping(lambda name: not is_filter(name))
     clear = link("Clear", unfiltered) if unfiltered != context.address else None
     title = html.Div([html.H2("Filters"), clear], id="filters-title", className="filters-title")
@@ -50,7 +51,8 @@ def filter_summary(context: Context) -> list[Any]:
 
 
 def filter_inputs(panel: Sequence[PanelEntry]) -> list[Any]:
-    return [_filter_input(entry) for entry in panel]
+    hint = html.P("Any column that you add to the participants table becomes a filter.", className="caption")
+    return [_filter_input(entry) for entry in panel] or [hint]
 
 
 def failure(message: str) -> list[Any]:

@@ -14,6 +14,8 @@ from processing.analyses.base import Panel, Trace
 from processing.recording import Event, FloatArray, Signal
 
 ROW_PX = 170
+# More events than this would hide the signal: panels then mark none, and raw signals only the first two kinds.
+MANY_EVENTS = 40
 TIME_LABEL = "Time (s)"
 # Apart from the groups' first colours, so that an axis is not read as a group.
 _LINE_COLOURS = (theme.INDIGO, theme.GREEN, theme.ORANGE, theme.PURPLE, theme.SKY, theme.WINE)
@@ -73,7 +75,8 @@ def _within(events: Sequence[Event], panel: Panel) -> list[Event]:
     if panel.x_label is not None or not np.isfinite(times_s).any():
         return []
     start_s, end_s = np.nanmin(times_s), np.nanmax(times_s)
-    return [event for event in events if start_s <= event.time_s <= end_s]
+    inside = [event for event in events if start_s <= event.time_s <= end_s]
+    return inside if len(inside) <= MANY_EVENTS else []
 
 
 def _y_axis(row: int) -> str:
@@ -133,7 +136,13 @@ def _event_lines(events: Sequence[Event]) -> list[dict[str, Any]]:
     shapes: list[dict[str, Any]] = []
     for name, (colour, dash) in zip(sorted(kinds, key=_event_rank), cycle(_EVENT_STYLES), strict=False):
         first_s, *others_s = kinds[name]
-        style = {"yref": "paper", "legendgroup": name, "line": {"width": 1.3, "color": colour, "dash": dash}}
+        style: dict[str, Any] = {
+            "yref": "paper",
+            "legendgroup": name,
+            "line": {"width": 1.3, "color": colour, "dash": dash},
+        }
+        if len(events) > MANY_EVENTS:
+            style |= {"opacity": 0.45, "visible": True if (colour, dash) in _EVENT_STYLES[:2] else "legendonly"}
         first = {"type": "line", "x0": first_s, "x1": first_s, "y0": 0, "y1": 1}
         shapes.append({**first, **style, "layer": "below", "name": theme.escape(name), "showlegend": True})
         if others_s:

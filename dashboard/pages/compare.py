@@ -53,7 +53,7 @@ def build(context: Context) -> View:
         context,
         result.provenance,
         result.selection,
-        n=", ".join(f"{group.label} {group.n}" for group in result.groups),
+        n="; ".join(f"{group.label} {group.n}" for group in result.groups),
         test=result.test.label,
         left_out=result.left_out,
     )

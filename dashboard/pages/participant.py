@@ -20,7 +20,7 @@ from processing.cohort.catalogue import MetricEntry
 from processing.cohort.compare import Comparison, compare
 from processing.cohort.person import standing
 from processing.cohort.selection import Selection
-from processing.cohort.wording import listing
+from processing.cohort.wording import in_sentence, listing
 from processing.errors import QuestionError
 
 _MOST_FACTS = 12
@@ -38,7 +38,8 @@ def build(context: Context) -> View:
     view = _against_cohort(context, who, entry, selection) if entry else View("", "No trial has a value yet.")
     behind = trials.behind(entry.metric, selection) if entry else []
     key = trials.chosen(behind, selection)
-    blocks = [Note("about", _about(context, who)), *view.blocks]
+    about = _about(context, who)
+    blocks = [*([Note("about", about)] if about else []), *view.blocks]
     if entry and behind:
         blocks.append(trials.metric_table(entry.metric, behind, key, beside_figure=bool(view.blocks)))
     if key:
@@ -78,7 +79,7 @@ def _against_cohort(context: Context, who: str, entry: MetricEntry, selection: S
         title="Against the cohort",
         width="half",
     )
-    n = ", ".join(f"{group.label} {group.n}" for group in result.groups)
+    n = "; ".join(f"{group.label} {group.n}" for group in result.groups)
     account = provenance(context, result.provenance, result.selection, n=n, left_out=result.left_out)
     title = " · ".join(filter(None, (result.metric.label, describe_setting(result.selection, sided=entry.sided))))
     return View(title, _finding(result, who, context.shown_id(who)), [figure], account)
@@ -122,8 +123,13 @@ def _finding(result: Comparison, who: str, name: str) -> str:
         return f"{name} is not in this comparison: {next(iter(reasons), 'outside the filters')}."
     unit = result.metric.unit
     values = " and ".join(formats.with_unit(formats.number(value), unit) for value in own)
+    if len(result.points) == len(own):
+        return f"{name} has {values}; nobody else in this selection has a value."
     groups = listing(
-        [f"{formats.with_unit(formats.mean_sd(each.mean, each.sd), unit)} in {each.label}" for each in result.groups]
+        [
+            f"{formats.with_unit(formats.mean_sd(each.mean, each.sd), unit)} in {in_sentence(each.name, each.label)}"
+            for each in result.groups
+        ]
     )
     return f"{name} has {values}, against {groups}."
 

@@ -100,12 +100,13 @@ class PersonTrials:
                 **self._row(key, current),
                 "task": task_label(key.task) if key.task else "",
                 "limb": limb_name(self._context.snapshot, self._participant, key.side),
+                "source": "Recording" if key in self._recorded else "Table",
                 "why": self._excluded[key] or " ".join(filter(None, self._flags[key])),
             }
             for key in self.runs
         ]
         names = {"visit": "Visit", "task": "Task", "condition": "Condition", "limb": "Limb", "trial": "Trial"}
-        names |= {"status": "Status", "why": "Why"}
+        names |= {"source": "From", "status": "Status", "why": "Why"}
         columns = [Column(label, name) for name, label in names.items() if any(row[name] for row in rows)]
         doubtful = sum(bool(row["why"]) for row in rows)
         title = f"All trials ({len(rows)}{f', {doubtful} flagged or excluded' if doubtful else ''})"
