@@ -1,0 +1,36 @@
+"""The largest inputs that kneelab takes. Each is far above real use, and is checked before the work it guards."""
+
+from pathlib import Path
+
+from processing.errors import InputError
+
+MEGABYTE = 1_000_000
+
+# An hour of sixteen EMG channels at 2 kHz is about 800 MB as text; a hop is under 1 MB.
+SIGNAL_FILE_BYTES = 1_000 * MEGABYTE
+SIGNAL_ROWS = 20_000_000
+SIGNAL_COLUMNS = 20_000
+# Rows times columns, since empty cells cost little on disk and as much as any other in memory.
+SIGNAL_CELLS = 200_000_000
+
+TABLE_FILE_BYTES = 200 * MEGABYTE
+TABLE_ROWS = 1_000_000
+
+ARCHIVE_UNPACKED_BYTES = 20_000 * MEGABYTE
+
+
+def size_in_words(size_bytes: int) -> str:
+    megabytes = size_bytes / MEGABYTE
+    return f"{megabytes / 1000:,.3g} GB" if megabytes >= 1000 else f"{megabytes:,.3g} MB"
+
+
+def require_size(path: Path, most_bytes: int) -> None:
+    size_bytes = path.stat().st_size
+    if size_bytes > most_bytes:
+        cause = f"it is {size_in_words(size_bytes)}, and the limit is {size_in_words(most_bytes)}; split it"
+        raise InputError(path.name, cause)
+
+
+def require_count(file: str, count: int, most: int, what: str) -> None:
+    if count > most:
+        raise InputError(file, f"it has {count:,} {what}, and the limit is {most:,}; split it")
