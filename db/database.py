@@ -5,8 +5,9 @@ store, does its work and lets go.
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import duckdb
@@ -25,6 +26,9 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 _MAGIC, _MAGIC_OFFSET = b"DUCK", 8
 _LOCK_POLL_S = 0.01
+
+# Runs before each change, and refuses it by raising.
+write_check: ContextVar[Callable[[], None] | None] = ContextVar("write_check", default=None)
 
 
 class StoreError(OSError):
@@ -60,12 +64,20 @@ class Database:
     @contextmanager
     def writing(self, *, changes_data: bool = True) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none. `changes_data` tells open pages to refresh."""
+        if check := write_check.get():
+            check()
+        with self.bookkeeping() as connection:
+            yield connection
+            if changes_data:
+                connection.execute("UPDATE store_info SET revision = revision + 1")
+
+    @contextmanager
+    def bookkeeping(self) -> Iterator[Connection]:
+        """A transaction that is open to those who may change nothing else: for the log, and their own password."""
         with self.locked(), self._connect(self.path, read_only=False) as connection:
             self._check_version(connection)
             connection.begin()
             yield connection
-            if changes_data:
-                connection.execute("UPDATE store_info SET revision = revision + 1")
             connection.commit()
 
     def stamp(self) -> tuple[tuple[int, int, int], ...]:
