@@ -1,0 +1,104 @@
+"""Cuts a recording into gait cycles, from one landing of a foot to its next, and normalises them to 101 points."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.recording import BoolArray, Event, FloatArray, Signal
+from processing.signals.arrays import runs
+from processing.signals.imu import LONGEST_BRIDGED_LOSS_S
+
+POINTS = 101
+CONTACT_FORCE_N = 20.0
+
+# A switch that bounces, or a force that hovers about its threshold, changes state for less than this.
+_SHORTEST_PHASE_S = 0.06
+# A treadmill's plate can read more than the usual threshold with nobody on it.
+_CONTACT_SHARE_OF_PEAK = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Footfalls:
+    """When one foot lands and leaves the ground, each in order, on the file's clock."""
+
+    landing_s: FloatArray
+    take_off_s: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class GaitCycles:
+    """One value for each cycle. `take_off_s` is NaN unless the cycle holds exactly one take-off."""
+
+    start_s: FloatArray
+    take_off_s: FloatArray
+    end_s: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def __getitem__(self, kept: BoolArray | slice) -> "GaitCycles":
+        return GaitCycles(self.start_s[kept], self.take_off_s[kept], self.end_s[kept])
+
+    @property
+    def duration_s(self) -> FloatArray:
+        return self.end_s - self.start_s
+
+    @property
+    def stance_share(self) -> FloatArray:
+        return (self.take_off_s - self.start_s) / self.duration_s
+
+
+def footfalls_from_contact(time_s: FloatArray, on_ground: BoolArray) -> Footfalls:
+    """Each event is the first sample of its new state. A change that happened during a gap has no event."""
+    on_ground = on_ground.copy()
+    for state in (False, True):
+        for start, stop in runs(on_ground == state):
+            if start > 0 and stop < len(time_s) and time_s[stop] - time_s[start] < _SHORTEST_PHASE_S:
+                on_ground[start:stop] = not state
+    changes = np.flatnonzero((on_ground[1:] != on_ground[:-1]) & ~gap_follows(time_s)) + 1
+    return Footfalls(time_s[changes[on_ground[changes]]], time_s[changes[~on_ground[changes]]])
+
+
+def footfalls_from_force(force: Signal) -> Footfalls:
+    """From the force under one foot, with z up. It may be the ground's push or the foot's."""
+    vertical_n = force.values[:, 2] if force.values.ndim == 2 else force.values
+    vertical_n = vertical_n * np.sign(vertical_n.mean())
+    threshold_n = max(CONTACT_FORCE_N, _CONTACT_SHARE_OF_PEAK * float(np.quantile(vertical_n, 0.99)))
+    return footfalls_from_contact(force.time_s, vertical_n > threshold_n)
+
+
+def footfalls_from_events(events: Iterable[Event], side: str) -> Footfalls:
+    own = [event for event in events if event.side == side]
+    return Footfalls(*(np.unique([e.time_s for e in own if e.name == name]) for name in ("landing", "take_off")))
+
+
+def gait_cycles(footfalls: Footfalls) -> GaitCycles:
+    start_s, end_s = footfalls.landing_s[:-1], footfalls.landing_s[1:]
+    first, after = np.searchsorted(footfalls.take_off_s, [start_s, end_s])
+    take_off_s = np.append(footfalls.take_off_s, np.nan)[first]
+    return GaitCycles(start_s, np.where(after - first == 1, take_off_s, np.nan), end_s)
+
+
+def gap_follows(time_s: FloatArray) -> BoolArray:
+    """For each sample but the last, whether more was lost after it than can be interpolated."""
+    steps_s = np.diff(time_s)
+    usual_s = np.median(steps_s) if len(steps_s) else 0.0
+    return np.asarray(steps_s > max(usual_s + LONGEST_BRIDGED_LOSS_S, 1.5 * usual_s))
+
+
+def recorded_throughout(time_s: FloatArray, start_s: FloatArray, end_s: FloatArray) -> BoolArray:
+    """Which spans lie inside the recording and hold no gap."""
+    if len(time_s) < 2:
+        return np.zeros(len(start_s), np.bool_)
+    # Events are often stored in single precision, and so miss their sample by a hair.
+    margin_s = 0.01 * np.median(np.diff(time_s))
+    before = np.flatnonzero(gap_follows(time_s))
+    opens_s, closes_s = np.append(time_s[0], time_s[before + 1]), np.append(time_s[before], time_s[-1])
+    stretch = np.searchsorted(opens_s, start_s + margin_s, side="right") - 1
+    return np.asarray((stretch >= 0) & (end_s - margin_s <= closes_s[stretch]))
+
+
+def normalise(time_s: FloatArray, values: FloatArray, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+    """A row of 101 points for each span, by linear interpolation of a scalar signal."""
+    return np.asarray(np.interp(np.linspace(start_s, end_s, POINTS, axis=1), time_s, values))
