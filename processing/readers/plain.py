@@ -9,6 +9,7 @@ from processing.errors import InputError
 from processing.recording import FloatArray, Recording, Signal, SignalKind
 
 _VECTORS: dict[str, SignalKind] = {"acc": "acceleration", "gyr": "angular_velocity", "force": "force"}
+_NAMED_VECTORS: dict[str, SignalKind] = {"pos": "position", "force": "force", "moment": "moment"}
 _FIRST_DATA_LINE = 2
 
 
@@ -71,7 +72,14 @@ def _channels(path: Path, columns: list[str]) -> list[tuple[str, SignalKind, lis
         if not missing:
             channels.append((name, kind, axes))
     for name in columns:
-        if name.endswith("_deg"):
+        stem, _, quantity = name.removesuffix("_x").rpartition("_")
+        if name.endswith("_x") and stem and quantity in _NAMED_VECTORS:
+            axes = [f"{stem}_{quantity}_{axis}" for axis in "xyz"]
+            if missing := [axis for axis in axes if axis not in columns]:
+                raise InputError(path.name, f"the column {missing[0]} is missing", 1)
+            bare = quantity == "pos" or (quantity == "force" and stem.startswith("plate"))
+            channels.append((stem if bare else f"{stem}_{quantity}", _NAMED_VECTORS[quantity], axes))
+        elif name.endswith("_deg"):
             channels.append((name.removesuffix("_deg"), "angle", [name]))
         elif name.startswith("emg"):
             channels.append((name, "emg", [name]))
