@@ -160,7 +160,14 @@ def test_no_opening_stillness_is_flagged_and_measured(method):
 def test_clipping_at_take_off_has_a_stronger_flag_than_at_landing():
     foot = simulated().recordings["foot"]
     assert flag_codes(analyse(clipped(foot, 11))) == {"clipping"}
-    assert "clipped_take_off" in flag_codes(analyse(clipped(foot, 5)))
+    assert "clipped_take_off" in flag_codes(analyse(clipped(foot, 7)))
+
+
+def test_a_long_clipped_take_off_gives_times_and_no_distance():
+    result = analyse(clipped(simulated().recordings["foot"], 6))
+    assert "range_too_small" in flag_codes(result)
+    assert "flight1_s" in values_of(result) and not any(name.endswith("_m") for name in values_of(result))
+    assert all(np.isnan(cycle.distance_m) for cycle in result.cycles)
 
 
 def test_the_published_method_takes_landings_from_the_shank_at_its_own_rate():

@@ -9,7 +9,7 @@ import numpy as np
 from processing.analyses.base import Analysis, Cycle, Flag, Panel, Result, Trace, Trial, UnusableTrial, Value
 from processing.analyses.foot import METHOD_SENTENCES, Track, TrajectoryMethod, motion_panels
 from processing.analyses.hop import metrics
-from processing.analyses.hop.detection import HOP_COUNTS, Hops, find_hops
+from processing.analyses.hop.detection import HOP_COUNTS, RANGE_TOO_SMALL, Hops, find_hops
 from processing.analyses.sensors import low_rate_flags, prepare_imu
 from processing.recording import FloatArray
 from processing.signals.imu import Imu
@@ -45,13 +45,16 @@ def analyse_hops(trial: Trial, settings: HopSettings) -> Result:
         swings = [published_events(track.trajectory.imu, shank, swing) for swing in track.swings]
         track = Track(*published_trajectory(track.trajectory, swings))
 
+    if any(flag.code == RANGE_TOO_SMALL for flag in flags):
+        return _times_only(track, flags)
+
     crossover = trial.task == "crossover_hop"
     path = _along_the_line(track, crossover)
     placements = path[[track.swings[0].start, *(swing.end for swing in track.swings)]]
     forward_m, sideways_m = np.diff(placements, axis=0).T
     cycles = tuple(replace(hop, distance_m=float(hop_m)) for hop, hop_m in zip(track.cycles(), forward_m, strict=True))
     return Result(
-        values=(*_values(cycles), *(_sideways_values(sideways_m) if crossover else ())),
+        values=(*_distances(cycles), *_times(cycles), *(_sideways_values(sideways_m) if crossover else ())),
         cycles=cycles,
         events=tuple(track.events()),
         flags=(*flags, *_direction_flags(forward_m, sideways_m, crossover)),
@@ -79,6 +82,11 @@ def _without_measures(hops: Hops, flags: tuple[Flag, ...], counted: bool) -> Res
         flags=flags,
         panels=motion_panels(hops.tracks, "Flight") if hops.tracks else (),
     )
+
+
+def _times_only(track: Track, flags: tuple[Flag, ...]) -> Result:
+    cycles = tuple(replace(hop, distance_m=np.nan) for hop in track.cycles())
+    return Result(values=tuple(_times(cycles)), cycles=cycles, events=tuple(track.events()), flags=flags)
 
 
 def _joined(track: Track) -> Track:
@@ -113,10 +121,13 @@ def _along_the_line(track: Track, crossover: bool) -> FloatArray:
     return along
 
 
-def _values(hops: tuple[Cycle, ...]) -> list[Value]:
-    values = [Value(metrics.TOTAL_DISTANCE, sum(hop.distance_m for hop in hops))]
-    values += [Value(metrics.hop_distance(number), hop.distance_m) for number, hop in enumerate(hops, 1)]
-    values += [Value(metrics.flight_time(number), hop.landing_s - hop.take_off_s) for number, hop in enumerate(hops, 1)]
+def _distances(hops: tuple[Cycle, ...]) -> list[Value]:
+    each = [Value(metrics.hop_distance(number), hop.distance_m) for number, hop in enumerate(hops, 1)]
+    return [Value(metrics.TOTAL_DISTANCE, sum(hop.distance_m for hop in hops)), *each]
+
+
+def _times(hops: tuple[Cycle, ...]) -> list[Value]:
+    values = [Value(metrics.flight_time(number), hop.landing_s - hop.take_off_s) for number, hop in enumerate(hops, 1)]
     for number, (hop, following) in enumerate(pairwise(hops), 1):
         values.append(Value(metrics.landing_time(number), following.take_off_s - hop.landing_s))
     if len(hops) > 1:

@@ -15,6 +15,7 @@ from processing.signals.swings import Swing
 from processing.signals.trajectory import Trajectory, horizontal_distance_m
 
 HOP_COUNTS = {"single_hop": 1, "triple_hop": 3, "crossover_hop": 3}
+RANGE_TOO_SMALL = "range_too_small"
 
 _SHORTEST_FLIGHT_S = 0.06
 _LEAST_HEIGHT_M = 0.02
@@ -32,6 +33,8 @@ _NEARBY_S = 1.0
 _NOTABLE_SHIFT_M = 0.08
 _MOVING_M_S = 1.0
 _BOUNCE_M = 0.04
+# Simulated hops lose under 2 % of their distance with less clipping than this, and up to half of it with more.
+_LONGEST_CLIPPED_TAKE_OFF_S = 0.04
 
 
 class _Arc(NamedTuple):
@@ -162,11 +165,11 @@ def _no_quasi_stance(hops: Track) -> tuple[Flag, ...]:
 def _clipped_take_off(hops: Track) -> tuple[Flag, ...]:
     """Speed lost to a clipped landing is restored at the next rest. Speed lost before it cannot be told from that."""
     imu = hops.trajectory.imu
-    for swing in hops.swings:
-        if imu.acceleration_clipped[int(swing.take_off) : int(swing.mid_flight)].any():
-            message = (
-                f"The accelerometer was clipped as the foot took off at {imu.time_at(swing.take_off):.2f} s, so the "
-                "distance may be far too short. Record with a wider range."
-            )
-            return (Flag("clipped_take_off", message),)
-    return ()
+    clipped = [imu.acceleration_clipped[int(swing.take_off) : int(swing.mid_flight)].sum() for swing in hops.swings]
+    if not any(clipped):
+        return ()
+    clipped_s, at_s = max(clipped) / imu.rate_hz, imu.time_at(hops.swings[np.argmax(clipped)].take_off)
+    cause = f"The accelerometer was clipped for {clipped_s * 1000:.0f} ms as the foot took off at {at_s:.2f} s"
+    if clipped_s > _LONGEST_CLIPPED_TAKE_OFF_S:
+        return (Flag(RANGE_TOO_SMALL, f"{cause}, so no distance is given. Record with a wider range."),)
+    return (Flag("clipped_take_off", f"{cause}, so the distance may be too short. Record with a wider range."),)
