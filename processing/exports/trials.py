@@ -1,4 +1,4 @@
-"""The store's results as the tables that `kneelab export` writes."""
+"""Every trial's values and cycles, as they are stored."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ CYCLE_COLUMNS = ["participant", "visit", "task", "side", "trial", *_CYCLE_NUMBER
 
 def metrics_table(snapshot: Snapshot) -> pd.DataFrame:
     """A row for each value. A flagged trial with no value has one row, blank, so that it does not vanish."""
-    runs, values = _annotated_runs(snapshot), snapshot.values
+    runs, values = annotated_runs(snapshot), snapshot.values
     has_value = np.bincount(values["run"], minlength=len(runs)) > 0
     unusable = runs[~has_value & (runs["flags"] != "")]
     blanks = pd.DataFrame({"run": unusable.index, "side": unusable["side"], "metric": unusable["headline"]})
@@ -25,12 +25,12 @@ def metrics_table(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def cycles_table(store: Store) -> pd.DataFrame:
-    runs = _annotated_runs(store.snapshot()).rename(columns={"side": "trial_side"})
+    runs = annotated_runs(store.snapshot()).rename(columns={"side": "trial_side"})
     keys = ["participant", "visit", "task", "condition", "trial_side", "trial", "source"]
     return store.cycles().astype(dict.fromkeys(keys, "str")).merge(runs, on=keys)[CYCLE_COLUMNS]
 
 
-def _annotated_runs(snapshot: Snapshot) -> pd.DataFrame:
+def annotated_runs(snapshot: Snapshot) -> pd.DataFrame:
     runs = snapshot.runs.astype(dict.fromkeys([*KEY_COLUMNS, "source", "settings", "headline", *_NOTES], "str"))
     simulated = runs["participant"].map(snapshot.participants["simulated"]).astype(bool)
     simulated_origin = ("simulated, " + runs["origin"]).mask(runs["origin"] == "measured", "simulated")
