@@ -8,7 +8,8 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, _dash_renderer, no_update
 
 from dashboard.address import Address
-from dashboard.components import shell
+from dashboard.auth.gate import Policy, protect
+from dashboard.components import session, shell
 from dashboard.components.blocks import GRAPH, view_components
 from dashboard.components.inputs import INPUT, SWITCH, bindings, control_bar, up_to_date
 from dashboard.components.links import REDIRECT, REQUEST
@@ -22,7 +23,7 @@ _PARTS = ("header", "filter-summary", "filter-inputs", "controls", "view")
 _DATA = ("bindings", "title")
 
 
-def create_app(store: Store, prefix: str = "/") -> Dash:
+def create_app(store: Store, prefix: str = "/", policy: Policy | None = None) -> Dash:
     """`prefix` is the path that the app lives under, such as "/knee/"."""
     # Mantine components 3 need React 19, and this is Dash's only way to choose it.
     _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]
@@ -61,6 +62,8 @@ def create_app(store: Store, prefix: str = "/") -> Dash:
     for page in PAGES:
         if page.callbacks:
             page.callbacks(app, store)
+    session.register_routes(app, store)
+    protect(app, store, policy or Policy())
     return app
 
 

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import demo, exporting, importing, questions, serve
+from dashboard.commands import demo, exporting, importing, questions, serve, users
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -24,6 +24,7 @@ app.command("correlate")(questions.correlate)
 app.command("reprocess")(importing.reprocess)
 app.command("settings")(importing.list_settings)
 app.add_typer(exporting.app, name="export")
+app.add_typer(users.app, name="user")
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ from dashboard import formats
 from dashboard.address import Address
 from dashboard.components.inputs import control_input
 from dashboard.components.links import REDIRECT, REQUEST, link
+from dashboard.components.session import header_parts
 from dashboard.context import Context
 from dashboard.figures.theme import FONT
 from dashboard.filters import PanelEntry, is_filter
@@ -37,7 +38,7 @@ def header(context: Context, pages: Sequence[Page]) -> list[Any]:
         if page.in_menu
     ]
     mark = html.Span(SIMULATED, className="mark") if context.snapshot.simulated else None
-    return [html.Span("kneelab", className="brand"), html.Nav(menu), mark]
+    return [html.Span("kneelab", className="brand"), html.Nav(menu), mark, *header_parts(context.snapshot)]
 
 
 def filter_summary(context: Context) -> list[Any]:
