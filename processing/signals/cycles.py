@@ -25,6 +25,9 @@ class Footfalls:
     landing_s: FloatArray
     take_off_s: FloatArray
 
+    def between(self, first_s: float, last_s: float) -> "Footfalls":
+        return Footfalls(*(each[(each >= first_s) & (each <= last_s)] for each in (self.landing_s, self.take_off_s)))
+
 
 @dataclass(frozen=True, eq=False)
 class GaitCycles:

@@ -18,7 +18,10 @@ _PREFERENCE = "analysis_settings"
 
 def load_settings(connection: Connection) -> AllSettings:
     """Only the user's own choices are stored, so that everything else follows each release's defaults."""
-    chosen = _choices(connection)
+    return _settings_from(_choices(connection))
+
+
+def _settings_from(chosen: Mapping[str, Mapping[str, Any]]) -> AllSettings:
     return {analysis.name: replace(analysis.defaults, **chosen.get(analysis.name, {})) for analysis in ANALYSES}
 
 
@@ -31,6 +34,8 @@ def change_settings(database: Database, assignments: Iterable[str], *, reset: bo
         chosen = {} if reset else _choices(connection)
         for analysis, name, value in parsed:
             chosen.setdefault(analysis, {})[name] = value
+        # Settings that an analysis refuses must not be stored, or they could never be loaded again.
+        _settings_from(chosen)
         writes.set_preference(connection, _PREFERENCE, json.dumps(chosen))
 
 

@@ -11,13 +11,17 @@ import pytest
 
 from processing.analyses import ANALYSES
 from processing.analyses.base import Result, Trial, UnusableTrial
+from processing.simulate.emg import simulate_hold
 from processing.simulate.hop import simulate_hop
+from tests.analyses.gait_cases import angle_trial, swinging
 from tests.analyses.imu_cases import arcs, foot_trial
 
 # By analysis: makes a trial that the analysis measures.
 EXAMPLES = {
     "hop": lambda: Trial("crossover_hop", "right", simulate_hop("crossover_hop", seed=1).recordings),
     "gait": lambda: foot_trial("walk", arcs([(1 + 1.1 * index, 0.5, 1.4, 0, 0.1) for index in range(6)])),
+    "coordination": lambda: angle_trial(swinging(noise_deg=0.1)),
+    "emg": lambda: Trial("sustained_hold", "", {"emg": simulate_hold(seed=1, hold_s=12)}),
 }
 
 # Each takes a signal's times and values, and gives them spoiled.

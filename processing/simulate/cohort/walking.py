@@ -28,11 +28,11 @@ def add_walk(visit: Visit, files: VisitFiles) -> None:
 def simulate_trial(visit: Visit) -> SimulatedWalk:
     seed = int(visit.chance("walk").integers(2**63))
     return simulate_walk(
-        seed=seed, rate_hz=RATE_HZ, strides=STRIDES, sensors=SENSORS, body=visit.body, gait=_gait(visit)
+        seed=seed, rate_hz=RATE_HZ, strides=STRIDES, sensors=SENSORS, body=visit.body, gait=gait_of(visit)
     )
 
 
-def _gait(visit: Visit) -> Gait:
+def gait_of(visit: Visit) -> Gait:
     """A weak leg walks with a stiffer knee, and slows the whole walk a little."""
     traits, day = visit.traits("gait"), visit.chance("gait")
     worst = max(visit.deficit.values())

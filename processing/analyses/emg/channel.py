@@ -1,0 +1,136 @@
+"""The trend of one EMG channel's median frequency."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.stats import linregress
+from scipy.stats import t as student
+
+from processing.analyses.base import Flag, UnusableTrial
+from processing.errors import KneelabError
+from processing.recording import FloatArray, Signal
+from processing.signals import emg
+from processing.signals.emg import Activity, Spectra
+
+FEWEST_WINDOWS = 5
+# A shorter burst beside the hold is a twitch or a knock, and not worth a flag.
+_SHORTEST_BURST_S = 1.5
+_FEWEST_BINS = 20
+
+
+@dataclass(frozen=True)
+class EmgSettings:
+    method: Literal["contraction", "whole_recording"] = "contraction"
+    window_s: float = 1.0
+    low_hz: float = 20.0
+    high_hz: float = 450.0
+    remove_hum: bool = True
+
+    def __post_init__(self) -> None:
+        if (self.high_hz - self.low_hz) * self.window_s < _FEWEST_BINS:
+            raise KneelabError(
+                f"A band of {self.low_hz:g} to {self.high_hz:g} Hz in windows of {self.window_s:g} s holds fewer than "
+                f"{_FEWEST_BINS} frequencies. Widen the band or lengthen emg.window_s."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Fatigue:
+    activity: Activity
+    start_s: float
+    end_s: float
+    spectra: Spectra
+    median_hz: FloatArray  # of each window
+    slope_hz_s: float
+    slope_margin_hz_s: float  # half of the 95 % interval
+    intercept_hz: float  # at `start_s`
+    flags: tuple[Flag, ...]
+
+
+def measure_fatigue(signal: Signal, settings: EmgSettings, subject: str = "The EMG") -> Fatigue:
+    """Fits a line to the median frequency over time. Raises UnusableTrial; `subject` opens each flag's sentence.
+
+    1. The longest contraction is found from the amplitude within the band.
+    2. It is cut into windows, and each gives the frequency that halves its Hann periodogram within the band.
+    3. Least squares give the slope, and the intercept at the start of the contraction.
+
+    The usual analysis of a Sørensen test takes the whole recording, as `whole_recording` does. Rest at either end
+    flattens its slope, hence step 1. Mains hum pulls the median towards itself, so its lines are levelled.
+    """
+    if signal.rate_hz < 2 * settings.high_hz * (1 - 1e-6):
+        message = (
+            f"{subject} was recorded at {signal.rate_hz:.4g} Hz; a band up to {settings.high_hz:g} Hz needs "
+            f"{2 * settings.high_hz:g} Hz or more."
+        )
+        raise UnusableTrial("low_rate", message)
+    if np.ptp(signal.values) == 0:
+        raise UnusableTrial("missing_signal", f"{subject} is flat throughout.")
+    activity = emg.find_activity(signal, settings.low_hz, settings.high_hz)
+    start_s, end_s, flags = _span_s(signal, activity, settings, subject)
+    whole = emg.spectra(signal, start_s, end_s, settings.window_s)
+    if len(whole.time_s) < FEWEST_WINDOWS:
+        message = (
+            f"{subject} holds only {len(whole.time_s) * settings.window_s:g} s of sustained contraction; a slope needs "
+            f"{FEWEST_WINDOWS * settings.window_s:g} s."
+        )
+        raise UnusableTrial("too_short", message)
+    spectra, hum_flags = _hum(whole.within(settings.low_hz, settings.high_hz), settings, subject)
+    flags += hum_flags + _noise_flags(whole, settings, subject)
+    flags += _recording_flags(signal, start_s, end_s, len(whole.time_s), settings, subject)
+    median_hz = emg.median_frequency_hz(spectra)
+    line = linregress(spectra.time_s - start_s, median_hz)
+    margin = float(student.ppf(0.975, len(median_hz) - 2) * line.stderr)
+    return Fatigue(activity, start_s, end_s, spectra, median_hz, line.slope, margin, line.intercept, tuple(flags))
+
+
+def _span_s(signal: Signal, activity: Activity, settings: EmgSettings, subject: str) -> tuple[float, float, list[Flag]]:
+    if settings.method == "whole_recording":
+        return float(signal.time_s[0]), float(signal.time_s[-1]) + 1 / signal.rate_hz, []
+    contractions_s = activity.contractions_s()
+    if not len(contractions_s):
+        raise UnusableTrial("no_contraction", f"{subject} shows no contraction.")
+    lengths_s = contractions_s[:, 1] - contractions_s[:, 0]
+    start_s, end_s = contractions_s[np.argmax(lengths_s)].tolist()
+    count = np.count_nonzero(lengths_s >= _SHORTEST_BURST_S)
+    message = f"{subject} shows {count} contractions; the longest, from {start_s:.1f} to {end_s:.1f} s, was analysed."
+    return start_s, end_s, [Flag("several_contractions", message)] if count > 1 else []
+
+
+def _hum(spectra: Spectra, settings: EmgSettings, subject: str) -> tuple[Spectra, list[Flag]]:
+    mains_hz = max(emg.MAINS_HZ, key=lambda line_hz: emg.hum_share(spectra, line_hz))
+    if not emg.hum_share(spectra, mains_hz):
+        return spectra, []
+    harmonics_hz = (mains_hz * order for order in range(1, int(settings.high_hz / mains_hz) + 1))
+    lines = {line_hz: share for line_hz in harmonics_hz if (share := emg.hum_share(spectra, line_hz))}
+    outcome = "was taken out of the spectrum" if settings.remove_hum else "biases the median frequency"
+    message = (
+        f"{subject} has mains hum at {mains_hz:g} Hz, which makes up {100 * sum(lines.values()):.0f} % of its power "
+        f"and {outcome}."
+    )
+    return emg.without_lines(spectra, list(lines)) if settings.remove_hum else spectra, [Flag("mains_hum", message)]
+
+
+def _noise_flags(whole: Spectra, settings: EmgSettings, subject: str) -> list[Flag]:
+    """A muscle's power has died away by the top of the band, and an amplifier's has not."""
+    band = whole.within(settings.low_hz, settings.high_hz).power.mean(axis=0)
+    if settings.high_hz < EmgSettings.high_hz or band[-len(band) // 10 :].mean() < 0.7 * band.mean():
+        return []
+    message = f"{subject} is as strong at the top of the band as below it, like noise and unlike a working muscle."
+    return [Flag("noise", message)]
+
+
+def _recording_flags(
+    signal: Signal, start_s: float, end_s: float, windows: int, settings: EmgSettings, subject: str
+) -> list[Flag]:
+    flags = []
+    if share := emg.clipped_share(signal.values[slice(*np.searchsorted(signal.time_s, [start_s, end_s]))]):
+        message = (
+            f"{subject} was clipped at the end of its range in {100 * share:.2g} % of its samples, which distorts "
+            "the spectrum."
+        )
+        flags.append(Flag("clipping", message))
+    if lost := emg.window_count(start_s, end_s, settings.window_s) - windows:
+        message = f"{subject} lost its signal in {lost} of {lost + windows} windows, which were left out."
+        flags.append(Flag("dropped_samples", message))
+    return flags
