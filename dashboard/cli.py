@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import demo, exporting, importing, questions, serve, users
+from dashboard.commands import demo, exporting, importing, questions, serve, upkeep, users
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -23,6 +23,11 @@ app.command("effects")(questions.effects)
 app.command("correlate")(questions.correlate)
 app.command("reprocess")(importing.reprocess)
 app.command("settings")(importing.list_settings)
+app.command("backup")(upkeep.backup)
+app.command("restore")(upkeep.restore)
+app.command("remove")(upkeep.remove)
+app.command("readmit")(upkeep.readmit)
+app.command("log")(upkeep.log)
 app.add_typer(exporting.app, name="export")
 app.add_typer(users.app, name="user")
 
