@@ -3,13 +3,14 @@
 from dashboard.address import Address
 from dashboard.context import Context
 from dashboard.page import Page
-from dashboard.pages import compare, participant
+from dashboard.pages import compare, coordination, participant
 from dashboard.view import View
 from processing.store import Store
 
 # In the order of the menu.
 PAGES: tuple[Page, ...] = (
     compare.PAGE,
+    coordination.PAGE,
     participant.PAGE,
 )
 

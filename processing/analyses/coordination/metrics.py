@@ -30,9 +30,9 @@ SHARES = {
     "distal": Quantity("distal_pct", "distal share", "%"),
 }
 VARIABILITY = (ANGULAR_DEVIATION, ELLIPSE_AREA, PHASE_DEVIATION)
-# For the whole cycle alone.
 STRIDES = Quantity("stride_count", "strides", "")
 TAKE_OFF = Quantity("take_off_pct", "take-off in the cycle", "%")
+OF_WHOLE_CYCLE = (STRIDES, TAKE_OFF)
 # Curves alone.
 RELATIVE_PHASE = Quantity("relative_phase_deg", "relative phase", "°", circular=True)
 VECTOR_LENGTH = Quantity("vector_length_deg", "vector length", "°")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from processing.executor import Progress, no_progress, spread
 from processing.simulate.cohort.clinic import add_knee_scores, add_koos, add_strength
+from processing.simulate.cohort.fatigue import add_fatigue_study
 from processing.simulate.cohort.files import Row, VisitFiles, write_table
 from processing.simulate.cohort.hops import add_hop_tests
 from processing.simulate.cohort.people import Person, Visit, enrol
@@ -19,6 +20,7 @@ DEMO_SIZE = 64
 CONTRIBUTIONS: tuple[Callable[[Visit, VisitFiles], None], ...] = (
     add_hop_tests,
     add_walk,
+    add_fatigue_study,
     add_strength,
     add_knee_scores,
     add_koos,

@@ -13,7 +13,7 @@ from processing.simulate.walk import simulate_walk
 from processing.vocabulary import SIDES
 
 # The first so many of each group take part.
-WALKERS = 14
+WALKERS = 12
 HOLDERS = 5
 RATE_HZ = 100.0
 STRIDES = 12
@@ -23,8 +23,8 @@ _ANGLES = (
     *((part, "sagittal") for part in ("thigh", "shank", "hip", "knee")),
     *((part, "axial") for part in ("pelvis", "trunk")),
 )
-_RECOVERY_TIME_CONSTANT_MIN = 3.5
-_CHECK_HOLD_S = 15.0
+_RECOVERY_TIME_CONSTANT_MIN = 4.5
+_CHECK_HOLD_S = 20.0
 
 
 def add_fatigue_study(visit: Visit, files: VisitFiles) -> None:

@@ -1,0 +1,193 @@
+"""Coordination: how two segments or joints move together, and how much that varies from stride to stride."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from dashboard import formats
+from dashboard.context import Context
+from dashboard.figures import coordination as figures
+from dashboard.figures import theme
+from dashboard.figures.comparison import comparison_figure
+from dashboard.page import Page
+from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
+from dashboard.selection import ask_selection
+from dashboard.view import Block, Column, Figure, Note, Sentence, Table, View
+from processing.analyses.coordination import metrics
+from processing.analyses.coordination.metrics import PHASES, Coupling, Quantity
+from processing.cohort import catalogue
+from processing.cohort.catalogue import MetricEntry
+from processing.cohort.compare import Comparison
+from processing.cohort.coordination import (
+    ELLIPSE_EVERY_PCT,
+    MEASURES,
+    CohortCoordination,
+    between_conditions,
+    coordination,
+    couplings,
+)
+from processing.errors import QuestionError
+
+_EFFECT = {"effect": "Effect size", "effect_low": "Effect size, CI low", "effect_high": "Effect size, CI high"}
+_NOTHING = (
+    "This study has no coordination results yet. Add a walk or a run with an angles file, a C3D, or sensors on the "
+    "thigh and shank, and import it again. If it has such trials, their flags on the Participant page say why."
+)
+_half = partial(Figure, width="half")
+
+
+def build(context: Context) -> View:
+    coupling, phase, about, entry = _ask_measure(context)
+    selection = ask_selection(context, entry, curves=True)
+    result = coordination(context.snapshot, coupling, selection, phase, about)
+    comparison = result.comparison
+    colours = _colours(context, comparison)
+    blocks = [
+        _angle_angle(result, colours),
+        _people(context, "people", comparison, f"{_label(about)}, {PHASES[phase].lower()}"),
+        *notes(context, (*result.notes, *comparison.notes)),
+        *_variability(result, colours),
+        *_directions(result, colours),
+        *_conditions(context, comparison),
+        _measures_table(context, result),
+        Sentence("sentence", comparison.sentence, title="For a results section"),
+        *doubtful_trials(context, comparison.provenance),
+    ]
+    strides = zip(comparison.groups, result.described[metrics.STRIDES], strict=True)
+    n = "; ".join(
+        f"{group.label} {group.n}, with {count.mean:.0f} strides a trial on average" for group, count in strides
+    )
+    used = comparison.selection
+    account = provenance(
+        context, comparison.provenance, used, n=n, test=comparison.test.label, left_out=comparison.left_out
+    )
+    title = " · ".join(filter(None, (f"{coupling.label} coordination", describe_setting(used, sided=entry.sided))))
+    return View(title, comparison.finding, blocks, account)
+
+
+def _ask_measure(context: Context) -> tuple[Coupling, str, Quantity, MetricEntry]:
+    found = {coupling.name: coupling for coupling in couplings(context.snapshot)}
+    if not found:
+        raise QuestionError(_NOTHING)
+    entries = {entry.metric.name: entry for entry in catalogue.metrics(context.snapshot)}
+    labels = {name: coupling.label for name, coupling in found.items()}
+    coupling = found[context.form.choice("coupling", "Coupling", labels, "thigh_shank_sagittal")]
+    phases = {name: label for name, label in PHASES.items() if coupling.metric(MEASURES[-1], name).name in entries}
+    phase = context.form.choice("phase", "Phase", phases)
+    measured = {each.suffix: each for each in MEASURES if coupling.metric(each, phase).name in entries}
+    about = measured[context.form.choice("about", "Measure", {name: _label(each) for name, each in measured.items()})]
+    return coupling, phase, about, entries[coupling.metric(about, phase).name]
+
+
+def _label(quantity: Quantity) -> str:
+    return quantity.label.capitalize()
+
+
+def _colours(context: Context, comparison: Comparison) -> list[str]:
+    return [context.colour(comparison.selection.by, group.name) for group in comparison.groups]
+
+
+def _angle_angle(result: CohortCoordination, colours: Sequence[str]) -> Figure:
+    caption = "Each group's mean stride."
+    if scale := figures.magnification(result):
+        caption += (
+            f" Every {ELLIPSE_EVERY_PCT} % of the cycle, an ellipse holds 95 % of a person's next 1 % steps, by the "
+            f"group's mean covariance{f'; it is drawn {scale} times its size' if scale > 1 else ''}."
+        )
+    return _half(
+        "angle-angle", figures.angle_angle_figure(result, colours), title="Angle against angle", caption=caption
+    )
+
+
+def _people(context: Context, name: str, comparison: Comparison, title: str, caption: str = "") -> Figure:
+    figure = comparison_figure(comparison, _colours(context, comparison), context.shown_id)
+    # The metric's label is longer than a half-width figure is tall.
+    figure["layout"]["yaxis"]["title"] = {"text": theme.wrapped(formats.metric_label(comparison.metric), 34)}
+    figure["layout"]["height"] = figures.HEIGHT_PX
+    used = comparison.selection
+    click = context.link("participant", metric=comparison.metric.name, task=used.task or None, visit=used.visit)
+    key = "Each point is a participant; click it to see their trials. Black: mean and 95 % CI."
+    return _half(name, figure, click, title=title, caption=f"{caption} {key}".strip())
+
+
+def _variability(result: CohortCoordination, colours: Sequence[str]) -> Iterator[Figure]:
+    short = " Grey: the vectors are short, which swells the angular deviation but not the ellipse area."
+    for name, quantity in (("deviation", metrics.ANGULAR_DEVIATION), ("area", metrics.ELLIPSE_AREA)):
+        if found := result.curves.get(quantity):
+            caption = "Mean and 95 % CI."
+            if quantity == metrics.ANGULAR_DEVIATION and result.short_vectors.any():
+                caption += short
+            if found.test:
+                caption += f" {'Black bars: ' if found.test.clusters else ''}{found.sentence}"
+            figure = figures.variability_figure(result, quantity, colours)
+            yield _half(name, figure, title=f"{_label(quantity)} over the cycle", caption=caption)
+
+
+def _directions(result: CohortCoordination, colours: Sequence[str]) -> list[Figure]:
+    circular = "Circular mean ± angular deviation across people."
+    proximal, distal = (angle.part for angle in result.coupling)
+    return [
+        _half(
+            "coupling-angle",
+            figures.coupling_angle_figure(result, colours),
+            title="Coupling angle over the cycle",
+            caption=f"{circular} Proximal: mainly the {proximal} moves. Distal: mainly the {distal}.",
+        ),
+        _half(
+            "patterns",
+            figures.patterns_figure(result, colours),
+            title="Coordination patterns",
+            caption="Mean ± SD of the share that each person's coupling angle spends in each 45° sector.",
+        ),
+        _half(
+            "relative-phase",
+            figures.relative_phase_figure(result, colours),
+            title="Continuous relative phase",
+            caption=f"{circular} Above zero the {proximal} leads.",
+        ),
+    ]
+
+
+def _conditions(context: Context, comparison: Comparison) -> list[Block]:
+    """Shown unasked, since a study with two conditions was made to compare them."""
+    used = comparison.selection
+    if used.by == "condition" or not (paired := between_conditions(context.snapshot, comparison.metric.name, used)):
+        return []
+    link = context.here(by="condition", level=[group.name for group in paired.groups], condition=None)
+    caption = f"{paired.finding} Lines join one person's values; the groups are taken together."
+    return [
+        _people(context, "conditions", paired, "The same people in each condition", caption),
+        Note("by-condition", "Every figure can set the conditions side by side.", link=("Group by condition", link)),
+    ]
+
+
+def _measures_table(context: Context, result: CohortCoordination) -> Table:
+    groups = result.comparison.groups
+    columns = [Column("Measure", "measure")]
+    for place, group in enumerate(groups):
+        keys = {f"mean{place}": f"{group.label}, mean", f"sd{place}": f"{group.label}, SD"}
+        columns.append(Column(f"{group.label} (n = {group.n})", keys, formats.mean_sd))
+    if result.tests:
+        columns += [
+            Column(f"{result.comparison.effect.label} (95 % CI)", _EFFECT, formats.effect),
+            Column("p", "p", formats.p_value),
+            Column("p, Holm", "p_adjusted", formats.p_value),
+        ]
+    rows = []
+    for quantity, described in result.described.items():
+        metric = result.coupling.metric(quantity, result.phase if quantity not in metrics.OF_WHOLE_CYCLE else "cycle")
+        row = {
+            **{key: result.tests.get(quantity, {}).get(key) for key in (*_EFFECT, "p", "p_adjusted")},
+            "measure": f"{_label(quantity)} ({quantity.unit})" if quantity.unit else _label(quantity),
+            "link": context.link("compare", metric=metric.name),
+        }
+        for place, group in enumerate(described):
+            row |= {f"mean{place}": group.mean, f"sd{place}": group.sd}
+        rows.append(row)
+    caption = (
+        "Mean ± SD; for the coupling angle, circular mean ± angular deviation, tested only if everyone lies within a "
+        "half circle. Click a row to open it in Compare."
+    )
+    return Table("measures", columns, rows, title=f"Every measure, {PHASES[result.phase].lower()}", caption=caption)
+
+
+PAGE = Page("coordination", "Coordination", build)

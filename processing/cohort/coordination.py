@@ -1,0 +1,150 @@
+"""One coupling across a cohort: its curves by group, and its measures in one phase of the cycle."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from processing.analyses.coordination import metrics
+from processing.analyses.coordination.metrics import Coupling, Quantity
+from processing.cohort import catalogue
+from processing.cohort.compare import Comparison, compare
+from processing.cohort.design import design_one
+from processing.cohort.effects import effect_table
+from processing.cohort.index import index_of
+from processing.cohort.samples import gather, only_pairs
+from processing.cohort.selection import Selection
+from processing.cohort.waveforms import Waveforms, waveforms
+from processing.errors import QuestionError
+from processing.signals.coupling import ellipse_outline, short_vectors
+from processing.snapshot import Snapshot
+from processing.stats.arrays import Bools, Floats, count, mean, moments
+from processing.stats.circular import angular_deviation_deg, circular_mean_deg
+
+# What a comparison can be about, in the order of a table.
+MEASURES = (*metrics.VARIABILITY, *metrics.SHARES.values(), metrics.ABSOLUTE_PHASE)
+ELLIPSE_EVERY_PCT = 10
+
+_TESTED_CURVES = (metrics.ANGULAR_DEVIATION, metrics.ELLIPSE_AREA)
+_DESCRIBED_CURVES = (
+    metrics.COUPLING_ANGLE,
+    metrics.RELATIVE_PHASE,
+    metrics.VECTOR_LENGTH,
+    metrics.PROXIMAL_ANGLE,
+    metrics.DISTAL_ANGLE,
+    *metrics.COVARIANCES.values(),
+)
+# Nobody looks at the test of a curve that is only described.
+_FEWEST_PERMUTATIONS = 100
+# The bias of an ellipse's area is 1 / (strides − 1), so under this many a difference in their number matters.
+_MANY_STRIDES = 20
+_UNEQUAL_STRIDES = 1.25
+
+
+@dataclass(frozen=True)
+class Described:
+    """For a direction, the circular mean and the angular deviation across people."""
+
+    n: int
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True, eq=False)
+class CohortCoordination:
+    coupling: Coupling
+    phase: str
+    comparison: Comparison  # of the measure that was asked about
+    curves: Mapping[Quantity, Waveforms]  # without those that a group lacks
+    described: Mapping[Quantity, tuple[Described, ...]]  # for each group
+    # For two groups, each measure's row of `effects.effect_table`.
+    tests: Mapping[Quantity, Mapping[str, Any]]
+    notes: tuple[str, ...]
+
+    @property
+    def take_off_pct(self) -> float:
+        """The mean of the groups' means; NaN if it is unknown."""
+        return float(mean(np.array([each.mean for each in self.described.get(metrics.TAKE_OFF, ())])))
+
+    @property
+    def short_vectors(self) -> Bools:
+        """The points at which any group's vectors are short."""
+        groups = self.curves[metrics.VECTOR_LENGTH].groups
+        return np.asarray(np.any([short_vectors(group.mean) for group in groups], axis=0))
+
+    def ellipses(self, group: int) -> dict[int, Floats]:
+        """By per cent of the cycle, the 95 % ellipse of a group's mean covariance within people, about the origin."""
+        if not all(each in self.curves for each in metrics.COVARIANCES.values()):
+            return {}
+        xx, xy, yy = (self.curves[each].groups[group].mean for each in metrics.COVARIANCES.values())
+        covariances = np.array([[xx, xy], [xy, yy]])
+        return {at: ellipse_outline(covariances[:, :, at]) for at in range(0, 100, ELLIPSE_EVERY_PCT)}
+
+
+def couplings(snapshot: Snapshot) -> list[Coupling]:
+    """Those that the coordination analysis has measured in anyone."""
+    suffix = f"_{metrics.VECTOR_LENGTH.suffix}"
+    names = (entry.metric.name for entry in catalogue.metrics(snapshot, curves=True) if entry.source == "coordination")
+    found = (metrics.coupling_named(name.removesuffix(suffix)) for name in names if name.endswith(suffix))
+    return [coupling for coupling in found if coupling]
+
+
+def coordination(
+    snapshot: Snapshot, coupling: Coupling, selection: Selection, phase: str = "cycle", about: Quantity = MEASURES[0]
+) -> CohortCoordination:
+    comparison = compare(snapshot, coupling.metric(about, phase).name, selection)
+    selection = comparison.selection
+    curves: dict[Quantity, Waveforms] = {}
+    for quantity in (*_TESTED_CURVES, *_DESCRIBED_CURVES):
+        effort = {} if quantity in _TESTED_CURVES else {"permutations": _FEWEST_PERMUTATIONS}
+        with suppress(QuestionError):
+            curves[quantity] = waveforms(snapshot, coupling.metric(quantity).name, selection, **effort)
+    names = {each: coupling.metric(each, phase).name for each in (*MEASURES, metrics.COUPLING_ANGLE)}
+    names |= {each: coupling.metric(each).name for each in metrics.OF_WHOLE_CYCLE}
+    described = {}
+    for quantity, name in names.items():
+        with suppress(QuestionError):
+            described[quantity] = _described(snapshot, name, quantity, comparison)
+    tested = {names[quantity]: quantity for quantity in described if quantity not in metrics.OF_WHOLE_CYCLE}
+    rows = effect_table(snapshot, selection, metrics=list(tested)).table if len(comparison.groups) == 2 else None
+    tests = {} if rows is None else {tested[row["metric"]]: row for row in rows.to_dict("records")}
+    return CohortCoordination(coupling, phase, comparison, curves, described, tests, _notes(described))
+
+
+def between_conditions(snapshot: Snapshot, metric: str, selection: Selection) -> Comparison | None:
+    """The same people in each named condition, whatever their group; None if nobody was measured in two."""
+    (entry,) = (each for each in catalogue.metrics(snapshot) if each.metric.name == metric)
+    every = entry.conditions(selection.task)
+    named = tuple(filter(None, every))
+    levels = named if len(named) > 1 else every
+    with suppress(QuestionError):
+        found = compare(snapshot, metric, replace(selection, by="condition", levels=levels, condition=None))
+        return found if found.paired else None
+    return None
+
+
+def _described(snapshot: Snapshot, name: str, quantity: Quantity, comparison: Comparison) -> tuple[Described, ...]:
+    index = index_of(snapshot)
+    samples = gather(index, design_one(index, index.values, name, comparison.selection))
+    if comparison.layout == "paired":
+        samples = list(only_pairs(*samples))
+    people = [sample.values[0] for sample in samples]
+    if quantity.circular:
+        return tuple(
+            Described(int(count(x)), float(circular_mean_deg(x)), float(angular_deviation_deg(x))) for x in people
+        )
+    return tuple(Described(int(n), float(centre), float(np.sqrt(spread))) for n, centre, spread in map(moments, people))
+
+
+def _notes(described: Mapping[Quantity, tuple[Described, ...]]) -> tuple[str, ...]:
+    if not all(group.n for group in described.get(metrics.ANGULAR_DEVIATION, (Described(0, np.nan, np.nan),))):
+        return ("Variability is missing for a whole group, since none of its trials has enough strides.",)
+    strides = [group.mean for group in described[metrics.STRIDES]]
+    if min(strides) < _MANY_STRIDES and max(strides) > _UNEQUAL_STRIDES * min(strides):
+        return (
+            f"The groups' trials have from {min(strides):.0f} to {max(strides):.0f} strides on average, and fewer "
+            "strides give less variability. The setting coordination.most_strides makes them equal.",
+        )
+    return ()
