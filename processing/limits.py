@@ -8,6 +8,8 @@ MEGABYTE = 1_000_000
 
 # An hour of sixteen EMG channels at 2 kHz is about 800 MB as text; a hop is under 1 MB.
 SIGNAL_FILE_BYTES = 1_000 * MEGABYTE
+# A C3D takes some tens of times its size in memory while it is read. A gait trial is 1 to 5 MB.
+C3D_FILE_BYTES = 250 * MEGABYTE
 SIGNAL_ROWS = 20_000_000
 SIGNAL_COLUMNS = 20_000
 # Rows times columns, since empty cells cost little on disk and as much as any other in memory.
@@ -15,8 +17,14 @@ SIGNAL_CELLS = 200_000_000
 
 TABLE_FILE_BYTES = 200 * MEGABYTE
 TABLE_ROWS = 1_000_000
+TABLE_COLUMNS = 5_000
+# Five times a registry of 30,000 visits with 200 measures.
+TABLE_CELLS = 30_000_000
+WORKBOOK_UNPACKED_BYTES = 1_500 * MEGABYTE
 
 ARCHIVE_UNPACKED_BYTES = 20_000 * MEGABYTE
+# In one archive or upload.
+STUDY_FILES = 200_000
 
 
 def size_in_words(size_bytes: int) -> str:

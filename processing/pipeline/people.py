@@ -1,45 +1,52 @@
-"""Brings the store's participants and visits in line with a study's tables."""
+"""Stores a study's participants and visits."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from db import queries, writes
-from db.database import Database
+from db import writes
 from db.queries import StoredParticipant, StoredVisit
-from processing.pipeline.report import ImportReport
-from processing.study.model import Study
+from processing.pipeline.change import Change
+from processing.study.model import Cells
 
 Person = TypeVar("Person", StoredParticipant, StoredVisit)
 Key = TypeVar("Key")
 
 
-def store_people(database: Database, study: Study, name: str, report: ImportReport, *, keep_unlisted: bool) -> None:
-    with database.reading() as connection:
-        stored_people = {row.participant: row for row in queries.participants(connection)}
-        stored_visits = {(row.participant, row.visit): row for row in queries.visits(connection)}
-    people = {key: StoredParticipant(key, name, True, json.dumps(cells)) for key, cells in study.participants.items()}
-    visits = {
-        key: StoredVisit(*key, name, True, json.dumps(cells), position)
-        for position, (key, cells) in enumerate(study.visits.items())
-    }
+def store_people(change: Change) -> None:
+    study, holdings = change.study, change.holdings
+    positions = {key: position for position, key in enumerate(study.visits)}
 
-    def changes(table: str, incoming: Mapping[Key, Person], stored: Mapping[Key, Person]) -> list[Person]:
-        for key, row in incoming.items():
-            same = key in stored and stored[key].listed and stored[key].cells == row.cells
-            (report.unchanged if same else report.stored)[table] += 1
-        dropped = [
-            row._replace(listed=False)
-            for key, row in stored.items()
-            if not keep_unlisted and key not in incoming and study.drops(table, row.participant)
-            if row.listed and row.study == name
-        ]
-        report.set_aside[table] += len(dropped)
-        return [row for key, row in incoming.items() if stored.get(key) != row] + dropped
+    def person(key: str, owner: str, cells: str) -> StoredParticipant:
+        return StoredParticipant(key, owner, True, cells)
 
-    changed_people = changes("participants", people, stored_people)
-    changed_visits = changes("visits", visits, stored_visits)
-    if changed_people or changed_visits:
-        with database.writing() as connection:
-            writes.replace_people(connection, "participants", changed_people)
-            writes.replace_people(connection, "visits", changed_visits)
+    def visit(key: tuple[str, str], owner: str, cells: str) -> StoredVisit:
+        position = positions[key] if owner == change.name else holdings.visits[key].position
+        return StoredVisit(*key, owner, True, cells, position)
+
+    people = _changes(change, "participants", study.participants, holdings.people, person)
+    visits = _changes(change, "visits", study.visits, holdings.visits, visit)
+    if change.writable and (people or visits):
+        with change.writable.writing() as connection:
+            writes.replace_people(connection, "participants", people)
+            writes.replace_people(connection, "visits", visits)
+
+
+def _changes(
+    change: Change,
+    table: str,
+    incoming: Mapping[Key, Cells],
+    stored: Mapping[Key, Person],
+    make_row: Callable[[Key, str, str], Person],
+) -> list[Person]:
+    own, rows = change.own_columns(table), []
+    for key, cells in incoming.items():
+        before = stored.get(key)
+        earlier = json.loads(before.cells) if before else {}
+        merged = {name: cell for name, cell in earlier.items() if name in cells or name not in own} | cells
+        change.report.count(table, was_listed=bool(before and before.listed), same=merged == earlier)
+        if (row := make_row(key, change.owner(before), json.dumps(merged))) != before:
+            rows.append(row)
+    dropped = [row for key, row in stored.items() if key not in incoming and change.sets_aside(table, row)]
+    change.report.set_aside[table] += len(dropped)
+    return rows + [row._replace(listed=False) for row in dropped]

@@ -1,11 +1,13 @@
 """The Knee injury and Osteoarthritis Outcome Score: its items, subscales and scoring."""
 
 import re
-from collections.abc import Mapping, Sequence
-from statistics import fmean
+from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from processing.analyses.base import Metric
+from processing.recording import FloatArray
 
 WORST_ANSWER = 4
 
@@ -40,7 +42,7 @@ SUBSCALES = (
 )
 KOOS4 = _metric("koos4", "KOOS4")
 KOOS_METRICS = {metric.name: metric for metric in (*(subscale.metric for subscale in SUBSCALES), KOOS4)}
-ITEMS = frozenset(item for subscale in SUBSCALES for item in subscale.items)
+_ITEMS = frozenset(item for subscale in SUBSCALES for item in subscale.items)
 
 _KOOS4_PARTS = ("koos_pain", "koos_symptoms", "koos_sport", "koos_qol")
 _ITEM = re.compile(r"(?:koos_?)?([a-z]+)_?0?(\d+)")
@@ -51,7 +53,7 @@ def item_named(column: str) -> str | None:
     """The whole prefix must match: `sp1` is not a Symptoms item, and `pf1` is not a Pain item."""
     match = _ITEM.fullmatch(column)
     item = "".join(match.groups()) if match else ""
-    return item if item in ITEMS else None
+    return item if item in _ITEMS else None
 
 
 def score_named(column: str) -> str | None:
@@ -62,16 +64,18 @@ def score_named(column: str) -> str | None:
     return next((subscale.metric.name for subscale in SUBSCALES if re.fullmatch(subscale.spellings, core)), None)
 
 
-def subscale_score(subscale: Subscale, answers: Sequence[float]) -> float | None:
-    """100 - 25 x the mean of the answered items, from 0 (no problem) to 4.
+def subscale_scores(subscale: Subscale, answers: FloatArray) -> FloatArray:
+    """100 - 25 x the mean of the answered items. `answers` are forms x items, from 0 (no problem) to 4, or NaN.
 
     Source: the KOOS scoring instructions of 2012, which ask for at least half of a subscale's items.
     """
-    if len(answers) < subscale.answers_needed:
+    answered = np.isfinite(answers).sum(axis=1)
+    scores = 100 - 100 * np.nansum(answers, axis=1) / (WORST_ANSWER * np.maximum(answered, 1))
+    return np.where(answered >= subscale.answers_needed, scores, np.nan)
+
+
+def koos4(scores: Mapping[str, FloatArray]) -> FloatArray | None:
+    """The mean of the four subscales other than ADL. It needs all four."""
+    if not all(name in scores for name in _KOOS4_PARTS):
         return None
-    return 100 - 100 * sum(answers) / (WORST_ANSWER * len(answers))
-
-
-def koos4(scores: Mapping[str, float]) -> float | None:
-    """The mean of the four subscales other than ADL (Frobell et al. 2010). It needs all four."""
-    return fmean(scores[name] for name in _KOOS4_PARTS) if all(name in scores for name in _KOOS4_PARTS) else None
+    return np.asarray(np.mean([scores[name] for name in _KOOS4_PARTS], axis=0))

@@ -1,7 +1,6 @@
 """Gives a column of the user's own a label and a unit, from its name."""
 
 import re
-from functools import cache
 
 from processing.analyses.base import Metric
 
@@ -14,16 +13,23 @@ _UNITS = {
 }  # fmt: skip
 _ABBREVIATIONS = {"acl", "bmi", "emg", "grf", "ikdc", "koos", "lsi", "rom", "rsi", "tsk", "vas"}
 _TIME_UNITS = ("s", "ms")
-_SIDELESS_WORDS = re.compile(r"(^|_)(lsi|symmetry)(_|$)")
+SYMMETRY_WORDS = re.compile(r"(?:^|_)(?:lsi|(?:limb_)?symmetry(?:_index)?)(?=_|$)")
+_PLAIN_NAME = re.compile(r"\w+")
 
 
-@cache
-def metric_from_name(name: str) -> Metric:
+def split_unit(name: str) -> tuple[str, str]:
+    """The name without its unit, and the ending that gave the unit."""
     ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
-    words = (name.removesuffix(f"_{ending}") if ending else name).split("_")
+    return name.removesuffix(f"_{ending}") if ending else name, ending
+
+
+def metric_from_name(name: str, header: str = "") -> Metric:
+    """A header that is no plain phrase is its own label."""
+    stem, ending = split_unit(name)
+    words = stem.split("_")
     label = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in words).replace("ACL RSI", "ACL-RSI")
-    label = label[:1].upper() + label[1:]
+    label = label[:1].upper() + label[1:] if _PLAIN_NAME.fullmatch(name) else header or name
     unit = _UNITS.get(ending, "")
-    if _SIDELESS_WORDS.search(name):
+    if SYMMETRY_WORDS.search(name):
         return Metric(name, label, unit, symmetry="none")
     return Metric(name, label, unit, symmetry="inverse" if ending in _TIME_UNITS else "ratio")

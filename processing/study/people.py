@@ -1,79 +1,111 @@
 """The participants and visits tables."""
 
-import re
-from collections.abc import Collection, Set
-from datetime import datetime
+from collections import Counter
+from collections.abc import Collection
 
-from processing.study.fields import check_shape, checking, choice, known_participant
-from processing.study.model import Cells, Study
-from processing.study.sheets import Row, Sheet, is_number
+from processing.study.details import CellReader, date_reader, detail_readers, read_cells
+from processing.study.fields import OTHER_SIDE, Keys, checking, participant_of, warn_of_lookalikes
+from processing.study.model import Cells
+from processing.study.sheets import Row, Sheet, quoted, some
+from processing.study.words import LIMB_WORDS, OTHER_SIDE_WORDS, squashed
 from processing.vocabulary import SIDES
 
-# Wide enough for any person, and narrow enough to catch centimetres, grams or a missing-value code.
-_RANGES = {"age": (0.0, 120.0), "mass_kg": (5.0, 350.0), "height_m": (0.5, 2.5)}
-_CHOICES = {"injured_side": SIDES, "dominant_side": SIDES, "simulated": ("yes", "no")}
-_PADDED_CODE = re.compile(r"0\d")
+SIDE_COLUMNS = ("dominant_side", "injured_side")
+_CHANGING = ("age", "mass_kg", "height_m")
 
 
-def read_participants(sheet: Sheet, study: Study) -> None:
-    sheet.require("participant")
-    numeric = _numeric_columns(sheet)
-    lines: dict[str, int] = {}
-    for row in sheet.rows:
-        with checking(row, "participants", study):
-            participant = row.required("participant")
-            if lines.setdefault(participant, row.line) != row.line:
-                raise row.refusal(f"participant {participant!r} is already on line {lines[participant]}")
-            study.participants[participant] = _cells(row, set(sheet.columns) - {"participant"}, numeric)
+def read_participants(sheet: Sheet) -> None:
+    sheet.claim(["participant"], ["group", "sex", *SIDE_COLUMNS])
+    study = sheet.study
+    readers = _readers(sheet, keys=["participant"], reserved=["visit"])
+    readers |= {column: _side_reader(column) for column in SIDE_COLUMNS if column in readers}
+    study.columns["participants"] = [*readers, *(["bilateral"] if "injured_side" in readers else [])]
+    rows: dict[str, Row] = {}
+    for row in sheet.rows():
+        with checking(row, "participants"):
+            participant = participant_of(row)
+            if rows.setdefault(participant, row) is not row:
+                raise row.refusal(f"participant {quoted(participant)} is already on line {rows[participant].line}")
+            study.participants[participant] = read_cells(row, readers)
+    _settle_bilateral(sheet, rows)
+    warn_of_lookalikes(
+        sheet, "participants", study.participants, study.stored_people.keys() - study.participants.keys()
+    )
+    _warn_of_unclear_sides(sheet)
 
 
-def read_visits(sheet: Sheet, study: Study, known: Collection[str]) -> None:
-    sheet.require("participant", "visit")
-    numeric = _numeric_columns(sheet)
+def read_visits(sheet: Sheet) -> None:
+    sheet.claim(["participant", "visit"], ["date"])
+    study, keys = sheet.study, Keys(sheet)
+    readers = _readers(sheet, keys=["participant", "visit", "date"], reserved=[*SIDE_COLUMNS, "simulated"])
+    if twice := [name for name in readers if name in study.columns.get("participants", ()) and name not in _CHANGING]:
+        sheet.warn(f"{some(twice)} is in the participants table too. A visit's own value counts, where it has one")
+    if "date" in sheet.headers:
+        readers["date"] = date_reader(sheet)
+    study.columns["visits"] = list(readers)
     lines: dict[tuple[str, str], int] = {}
-    for row in sheet.rows:
-        with checking(row, "visits", study):
-            key = known_participant(row, known), row.required("visit")
+    for row in sheet.rows():
+        with checking(row, "visits"):
+            key = keys.visit(row)
             if lines.setdefault(key, row.line) != row.line:
-                raise row.refusal(f"visit {key[1]!r} of {key[0]!r} is already on line {lines[key]}")
-            cells = _cells(row, set(sheet.columns) - {"participant", "visit"}, numeric)
-            study.visits[key] = cells | ({"date": _date(row)} if "date" in cells else {})
+                raise row.refusal(f"visit {quoted(key[1])} of {quoted(key[0])} is already on line {lines[key]}")
+            study.visits[key] = read_cells(row, readers)
 
 
-def _numeric_columns(sheet: Sheet) -> set[str]:
-    """A group coded 1 and 2 is still a category, and so is a code such as 007."""
-    return {
-        column
-        for column in set(sheet.columns) - {"group", "sex"}
-        if all(is_number(text) and not _PADDED_CODE.match(text) for row in sheet.rows if (text := row.text(column)))
-    }
+def _readers(sheet: Sheet, keys: Collection[str], reserved: Collection[str]) -> dict[str, CellReader]:
+    """A column whose name means something else to kneelab gets a longer one."""
+    readers = detail_readers(sheet, [column for column in sheet.headers if column not in keys])
+    for name in readers.keys() & set(reserved):
+        sheet.warn(f"{name} has no meaning of its own in this table, so it is a filter called {name}_column")
+    return {f"{name}_column" if name in reserved else name: read for name, read in readers.items()}
 
 
-def _cells(row: Row, columns: Set[str], numeric: Set[str]) -> Cells:
-    check_shape(row)
-    cells: Cells = {}
-    for column in row.cells:
-        if column not in columns or not row.text(column):
-            continue
-        if column in _CHOICES:
-            cells[column] = choice(row, column, _CHOICES[column])
-        elif column in numeric or column in _RANGES:
-            cells[column] = _within_range(row, column)
-        else:
-            cells[column] = row.text(column)
-    return cells
+def _side_reader(column: str) -> CellReader:
+    return lambda row: _side(row, column)
 
 
-def _within_range(row: Row, column: str) -> float:
-    number = row.number(column) or 0.0
-    low, high = _RANGES.get(column, (number, number))
-    if not low <= number <= high:
-        raise row.refusal(f"{column} is {number:g}, outside {low:g} to {high:g}; check its unit")
-    return number
+def _side(row: Row, column: str) -> str:
+    """Left, right or empty; or, for an injured side, both."""
+    word = squashed(row.text(column))
+    limb, other = LIMB_WORDS.get(word), OTHER_SIDE_WORDS.get(word)
+    if not word or limb in SIDES:
+        return limb or ""
+    if other:
+        return other if (column, other) == ("injured_side", "both") else ""
+    if column == "injured_side" and limb in ("dominant", "non_dominant") and (dominant := _side(row, "dominant_side")):
+        return dominant if limb == "dominant" else OTHER_SIDE[dominant]
+    raise row.refusal(f"{column} is {quoted(row.text(column))}; it must be left, right, both or empty")
 
 
-def _date(row: Row) -> str:
-    try:
-        return datetime.fromisoformat(row.text("date")).date().isoformat()
-    except ValueError:
-        raise row.refusal(f"date is {row.text('date')!r}; write it as year-month-day") from None
+def _settle_bilateral(sheet: Sheet, rows: dict[str, Row]) -> None:
+    """Someone injured on both sides has no injured side to compare, and must not pass for a control.
+
+    Only a group in which at least half have an injured side keeps them from that, so elsewhere they are refused.
+    """
+    people = sheet.study.participants
+    sizes = Counter(cells.get("group") for cells in people.values())
+    injured = Counter(cells.get("group") for cells in people.values() if cells.get("injured_side") in SIDES)
+    kept = []
+    for participant in [name for name, cells in people.items() if cells.get("injured_side") == "both"]:
+        cells: Cells = people.pop(participant)
+        with checking(rows[participant], "participants"):
+            if "group" not in cells or 2 * injured[cells["group"]] < sizes[cells["group"]]:
+                raise rows[participant].refusal(
+                    f"{quoted(participant)} is injured on both sides, and with no injured side would count as a "
+                    "control. Give the side under study, or put them in the group of the injured"
+                )
+            del cells["injured_side"]
+            people[participant] = cells | {"bilateral": "yes"}
+            kept.append(participant)
+    if kept:
+        sheet.warn(f"injured on both sides, so left out wherever a limb is chosen by injury: {some(kept)}")
+
+
+def _warn_of_unclear_sides(sheet: Sheet) -> None:
+    if "ND" in sheet.cells.get("injured_side", ()) and "ND" not in sheet.texts("injured_side"):
+        sheet.warn("the injured side ND is read as blank. If it means non-dominant, write that out")
+    for column, header in sheet.headers.items():
+        if "injured_side" not in sheet.headers and column != "dominant_side":
+            limbs = {LIMB_WORDS.get(squashed(text)) for text in set(sheet.texts(column)) if text}
+            if limbs >= set(SIDES):
+                sheet.warn(f"{header} is only a filter. If it is the injured side, call it injured_side")

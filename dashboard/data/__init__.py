@@ -1,0 +1,1 @@
+"""The parts of the Data page: uploads, their checks and imports, and the record of past ones."""
