@@ -9,13 +9,16 @@ from dashboard.colours import colours
 from dashboard.controls import Form
 from dashboard.figures import theme
 from dashboard.filters import Filters, is_filter, read_filters
+from processing.pseudonyms import Pseudonyms, pseudonyms
 from processing.snapshot import Snapshot
 from processing.store import Store
 
+HIDE_IDS, SLIDE = "hide_ids", "slide"
 # With the filters, these follow the viewer from page to page.
 SHARED_PARAMETERS = frozenset(
     {"metric", "task", "condition", "visit", "limb", "by", "level"}
-    | {"summary", "flagged", "adjust", "control_limb", "control_visit"}
+    | {"summary", "flagged", "adjust", "control_limb", "control_visit", "measures"}
+    | {HIDE_IDS, SLIDE}
 )
 
 
@@ -42,9 +45,22 @@ class Context:
     def here(self, **parameters: ParameterValue) -> Address:
         return self.address.changed(parameters)
 
+    @property
+    def hides_ids(self) -> bool:
+        return self.address.get(HIDE_IDS) == "yes"
+
+    @cached_property
+    def pseudonyms(self) -> Pseudonyms | None:
+        """None unless ids are hidden."""
+        return pseudonyms(self.store, self.snapshot) if self.hides_ids else None
+
+    def shown_text(self, text: str) -> str:
+        """For free text that may name someone. `Page.view` puts all of a View's text through here."""
+        return self.pseudonyms.scrub(text) if self.pseudonyms else text
+
     def shown_id(self, participant: str) -> str:
         """Every participant id that a person gets to see comes through here."""
-        return participant
+        return self.pseudonyms.code(participant) if self.pseudonyms else participant
 
     def shown_note(self, note: str) -> str:
         """The engine names people in a list that ends a note, after a colon."""

@@ -30,6 +30,7 @@ class Control:
     resets: tuple[str, ...] = ()
     # A list that is not empty by default, so that emptying it has to be written in the URL.
     has_default: bool = False
+    tabs: bool = False  # a choice between the views of a page, with every option in sight
 
 
 @dataclass
@@ -68,6 +69,11 @@ class Form:
         self.controls.append(Control("choice", parameter, label, value, listed, folded=folded, resets=tuple(resets)))
         return value
 
+    def tabs(self, parameter: str, label: str, options: Mapping[Name, str], default: Name | None = None) -> Name:
+        value = self.choice(parameter, label, options, default)
+        self.controls[-1] = replace(self.controls[-1], tabs=True)
+        return value
+
     def choices(
         self,
         parameter: str,
@@ -77,10 +83,11 @@ class Form:
         *,
         placeholder: str = "All",
         folded: bool = False,
+        elsewhere: Collection[str] = (),
     ) -> tuple[str, ...]:
         """Any of `options`, in the order picked. An empty parameter means none; an absent one, the default."""
         asked = self.address.get_all(parameter)
-        unknown = [value for value in asked if value and value not in options]
+        unknown = [value for value in asked if value and value not in options and value not in elsewhere]
         if unknown:
             self.notices.append(f"{label}: “{'”, “'.join(unknown)}” is not available here and was ignored.")
         values = tuple(dict.fromkeys(value for value in asked or default if value in options))
@@ -107,9 +114,11 @@ class Form:
         self.controls.append(Control("number", parameter, label, value, placeholder=f"{default:g}", folded=folded))
         return default if value is None else value
 
-    def optional_number(self, parameter: str, label: str, placeholder: str = "") -> float | None:
+    def optional_number(
+        self, parameter: str, label: str, placeholder: str = "", *, folded: bool = False
+    ) -> float | None:
         value = self._read_number(parameter, label)
-        self.controls.append(Control("number", parameter, label, value, placeholder=placeholder))
+        self.controls.append(Control("number", parameter, label, value, placeholder=placeholder, folded=folded))
         return value
 
     def switch(self, parameter: str, label: str, default: bool = False, *, folded: bool = False) -> bool:
@@ -123,6 +132,19 @@ class Form:
     def reset_on_change(self, parameter: str) -> None:
         """A change to any control declared so far drops this parameter from the URL."""
         self.controls[:] = [replace(control, resets=(*control.resets, parameter)) for control in self.controls]
+
+    def show_default(self, parameter: str, values: Sequence[str]) -> None:
+        """Names, in a list that was left empty, the values that the page took."""
+        self.controls[:] = [
+            replace(control, value=tuple(values)) if control.parameter == parameter else control
+            for control in self.controls
+        ]
+
+    def unfold(self, parameter: str) -> None:
+        """Brings a control out from under "Options", on a page whose question is about it."""
+        self.controls[:] = [
+            replace(control, folded=False) if control.parameter == parameter else control for control in self.controls
+        ]
 
     def _read_number(self, parameter: str, label: str) -> float | None:
         asked = self.address.get(parameter)

@@ -17,6 +17,7 @@ BLANK = "(blank)"
 class PanelEntry:
     label: str
     controls: tuple[Control, ...]  # one list, or the two ends of a range
+    hint: str = ""  # on hovering over its label
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,22 @@ def read_filters(snapshot: Snapshot, address: Address) -> Filters:
     rules, phrases, panel = [], [], []
     for column in catalogue.columns(snapshot) if len(snapshot.participants) else ():
         first = len(form.controls)
-        rule = _range(form, column, *column.range) if column.range else _one_of(form, column, snapshot)
-        panel.append(PanelEntry(column.label, tuple(form.controls[first:])))
+        rule = _range(form, column, *column.range) if column.range else _one_of(form, column)
+        panel.append(PanelEntry(column.label, tuple(form.controls[first:]), _hint(column)))
         if rule:
             rules.append(rule)
-            phrases.append(f"{column.label}: {_phrase(rule)}")
+            phrases.append(f"{column.label}: {phrase(rule)}")
     known = {control.parameter for control in form.controls}
     unknown = dict.fromkeys(name for name, _ in address.parameters if is_filter(name) and name not in known)
     notices = [*form.notices, *(f"The filter “{name}” does not fit this study and was ignored." for name in unknown)]
     return Filters(tuple(rules), "; ".join(phrases) or "None", tuple(panel), tuple(notices))
+
+
+def _hint(column: catalogue.Column) -> str:
+    """What a filter does besides the obvious."""
+    by_visit = "Applies visit by visit; the count is of those who pass at any." if column.per_visit else ""
+    blanks = "Leaves out blank cells." if column.range and column.has_blanks else ""
+    return f"{by_visit} {blanks}".strip()
 
 
 def _range(form: Form, column: catalogue.Column, lowest: float, highest: float) -> Range | None:
@@ -53,16 +61,15 @@ def _range(form: Form, column: catalogue.Column, lowest: float, highest: float) 
     return None if low is None and high is None else Range(column.name, low, high)
 
 
-def _one_of(form: Form, column: catalogue.Column, snapshot: Snapshot) -> OneOf | None:
+def _one_of(form: Form, column: catalogue.Column) -> OneOf | None:
     options = {level: level for level in column.levels}
-    table = snapshot.visits if column.per_visit else snapshot.participants
-    if table[column.name].isna().any():
+    if column.has_blanks:
         options[""] = BLANK
     values = form.choices(ONE_OF + column.name, column.label, options)
     return OneOf(column.name, values) if values else None
 
 
-def _phrase(rule: Filter) -> str:
+def phrase(rule: Filter) -> str:
     if isinstance(rule, OneOf):
         return " or ".join(value or BLANK for value in rule.values)
     if rule.low is None:

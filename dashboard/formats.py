@@ -1,6 +1,7 @@
 """Raw values as text for people. Tables round as the engine's sentences do."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from processing.analyses.base import Metric
@@ -74,3 +75,22 @@ def words(name: str) -> str:
 
 def counted(n: int, noun: str) -> str:
     return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
+
+
+def count_range(counts: Iterable[int]) -> str:
+    """An n that may differ from row to row."""
+    low, *_, high = sorted([*counts] * 2)
+    return str(low) if low == high else f"{low} to {high}"
+
+
+def sentence_case(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]
+
+
+def with_ends(key: str, label: str) -> dict[str, str]:
+    """A Column's keys for a value and the ends of its interval."""
+    return {key: label, f"{key}_low": f"{label}, CI low", f"{key}_high": f"{label}, CI high"}
+
+
+def degrees_of_freedom(*values: float) -> str:
+    return ", ".join(f"{df:.1f}".removesuffix(".0") for df in values if not _missing(df))

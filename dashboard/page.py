@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from dashboard.context import Context
+from dashboard.hiding import without_ids
 from dashboard.view import View
 from processing.errors import KneelabError
 from processing.store import Store
@@ -17,6 +18,7 @@ SIMULATED = "Simulated data"
 # The engine's advice names options of the command line.
 _PAGE_TERMS = {
     "add --control-visit": "set “Controls' visit” under Options",
+    "with --by and --levels": "under “Group by” and “Groups”",
     "with --levels": "under “Groups”",
     "Add --by COLUMN": "Choose “Group by”",
 }
@@ -55,7 +57,8 @@ class Page:
             filters=view.provenance.filters or (context.filters.description if self.about_cohort else ""),
         )
         notices = (*(context.filters.notices if self.about_cohort else ()), *context.form.notices)
-        return replace(view, provenance=provenance, controls=tuple(context.form.controls), notices=notices)
+        view = replace(view, provenance=provenance, controls=tuple(context.form.controls), notices=notices)
+        return without_ids(view, context.shown_text) if context.hides_ids else view
 
     def _answer(self, context: Context) -> View:
         if self.about_cohort and context.snapshot.participants.empty:

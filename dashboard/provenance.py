@@ -6,11 +6,13 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.context import Context
+from dashboard.figures import theme
 from dashboard.selection import task_label
 from dashboard.view import Block, Column, Note, Provenance, Table
 from processing.cohort import results
 from processing.cohort.catalogue import column_label
 from processing.cohort.selection import LIMBS, SUMMARIES, Selection
+from processing.cohort.wording import Routine
 from processing.vocabulary import ROLE_SIDES, TrialKey
 
 MARKS = {"estimated": "Estimated by a model", "virtual": "Virtual sensors"}
@@ -39,8 +41,27 @@ def provenance(
 
 
 def notes(context: Context, sentences: Sequence[str]) -> list[Block]:
-    """The engine's notes as one block, if it made any."""
-    return [Note("notes", "\n".join(map(context.shown_note, sentences)), "warning")] if sentences else []
+    """The engine's notes: one block of those that call for care, and one of the routine."""
+    routine = [context.shown_note(each) for each in dict.fromkeys(sentences) if isinstance(each, Routine)]
+    cautions = [context.shown_note(each) for each in dict.fromkeys(sentences) if not isinstance(each, Routine)]
+    blocks = (Note("notes", "\n".join(cautions), "warning"), Note("remarks", " ".join(routine)))
+    return [block for block in blocks if block.text]
+
+
+def point_key(points: pd.DataFrame) -> str:
+    """For a caption: what the markers of `figures.points` mean, as far as these points use them."""
+    origins = set(points["origin"])
+    keys = {
+        "Open points include a flagged trial.": "flags" in points and points["flags"].astype(bool).any(),
+        "Diamonds are estimated or come from virtual sensors.": any(map(theme.is_indirect, origins)),
+        "Squares are simulated.": "square" in theme.origin_symbols(list(origins)),
+    }
+    return " ".join(key for key, used in keys.items() if used)
+
+
+def origin_column(table: pd.DataFrame) -> list[Column]:
+    """Only where the rows differ in how they were obtained; otherwise the page's marks say it."""
+    return [Column("Data", "origin")] if table["origin"].nunique() > 1 else []
 
 
 def marks(origins: Iterable[str]) -> tuple[str, ...]:

@@ -7,17 +7,22 @@ from dataclasses import replace
 from dashboard import formats
 from dashboard.context import Context
 from processing.analyses import ANALYSES
-from processing.cohort import catalogue
+from processing.cohort import catalogue, families
 from processing.cohort.catalogue import MetricEntry
+from processing.cohort.design import Wanted
 from processing.cohort.index import index_of
-from processing.cohort.selection import CONTROL_LIMBS, FACTORS, LIMBS, SUMMARIES, Selection
+from processing.cohort.methods import CORRECTIONS, Layout, Method, suited
+from processing.cohort.selection import CONTROL_LIMBS, FACTORS, LIMBS, SUMMARIES, Measure, Selection
+from processing.cohort.wording import listing
 from processing.errors import QuestionError
 from processing.vocabulary import ROLE_SIDES, TASK_LABELS
 
 ANY = "*"
 # These may be offered for one metric and not the next.
 _DEPENDS_ON_DESIGN = ("test", "effect")
+_DEPENDS_ON_METRIC = ("against", "threshold", "acceptable", "other")
 _MOST_LEVELS = 24
+_FEWEST_HOP_MEASURES = 3
 
 
 def ask_metric(
@@ -27,36 +32,118 @@ def ask_metric(
     *,
     default: str | None = None,
     curves: bool = False,
+    among: Sequence[MetricEntry] = (),
 ) -> MetricEntry:
-    entries = {entry.metric.name: entry for entry in catalogue.metrics(context.snapshot, curves=curves)}
-    if not entries:
-        wanted = "curves" if curves else "measures"
-        raise QuestionError(f"This study has no {wanted} yet. Add recordings or a {wanted} table, and import it again.")
+    """`among` narrows the list to the metrics that suit a page."""
+    every = require_metrics(context, curves=curves)
+    entries = {entry.metric.name: entry for entry in among or every}
     default = default or next((each.headline.name for each in ANALYSES if each.headline.name in entries), None)
     options = {name: formats.metric_label(entry.metric) for name, entry in entries.items()}
-    groups = {name: ", ".join(map(task_label, _in_order(entry.tasks))) for name, entry in entries.items()}
-    headings = groups if len(set(groups.values())) > 1 else None
-    return entries[context.form.choice(parameter, label, options, default, groups=headings, resets=("against",))]
+    groups = {name: families.source_label(entry.source) for name, entry in entries.items()}
+    name = context.form.choice(
+        parameter,
+        label,
+        options,
+        default,
+        groups=groups if len(set(groups.values())) > 1 else None,
+        resets=_DEPENDS_ON_METRIC,
+        elsewhere=[entry.metric.name for entry in every],
+    )
+    return entries[name]
+
+
+def require_metrics(context: Context, *, curves: bool = False) -> list[MetricEntry]:
+    if entries := catalogue.metrics(context.snapshot, curves=curves):
+        return entries
+    wanted = "curves" if curves else "measures"
+    raise QuestionError(f"This study has no {wanted} yet. Add recordings or a {wanted} table, and import it again.")
+
+
+def ask_family(context: Context) -> families.Family:
+    """Starts on the hop measures, if there are several."""
+    require_metrics(context)
+    found = families.families(context.snapshot)
+    hops = found.get(families.HOPS)
+    default = families.HOPS if hops and len(hops.measures) >= _FEWEST_HOP_MEASURES else families.ALL
+    labels, kinds = ({name: getattr(each, part) for name, each in found.items()} for part in ("label", "kind"))
+    return found[context.form.choice("measures", "Measures", labels, default, groups=kinds)]
+
+
+def ask_population(context: Context, selection: Selection) -> tuple[Selection, str]:
+    """Narrows a question that takes people as one group to the injured, unless the viewer asks otherwise.
+
+    Also gives the name of those who are kept, which is empty where the study offers no such choice.
+    """
+    found = catalogue.populations(context.snapshot)
+    if found is None:
+        return selection, ""
+    rules = {"injured": found[:1], "controls": found[1:], "everyone": ()}
+    by_group = found[0].column == "group"
+    injured, controls = (listing(rule.values) for rule in found) if by_group else ("Injured people", "Controls")
+    labels = {"injured": injured, "controls": controls, "everyone": "Everyone"}
+    narrowed = {name: replace(selection, filters=(*selection.filters, *rule)) for name, rule in rules.items()}
+    anyone_injured = catalogue.count(context.snapshot, replace(narrowed["injured"], visit=None))[0]
+    among = context.form.choice("among", "Among", labels, "injured" if anyone_injured else "everyone")
+    return narrowed[among], labels[among] if by_group and among != "everyone" else labels[among].lower()
+
+
+def ask_columns(context: Context) -> Selection:
+    """Only the filters, and groups that are the levels of a column."""
+    return _ask_groups(context, Selection(context.filters.rules), (), FACTORS)
+
+
+def ask_correction(context: Context, default: str = "holm") -> str:
+    return context.form.choice("correction", "Correct p by", CORRECTIONS, default, folded=True)
+
+
+def ask_method(context: Context, parameter: str, label: str, methods: dict[str, Method], layout: Layout) -> str | None:
+    """A test or an effect size that suits the design; None leaves it to the engine."""
+    options = {"": "Automatic", **{name: methods[name].label for name in suited(methods, layout)}}
+    return context.form.choice(parameter, label, options, folded=True) or None
+
+
+def two_levels(context: Context, selection: Selection, metric: str | Wanted, *, curves: bool = False) -> Selection:
+    """For a question about two groups. Of more, unless they were named, the first is set against the last."""
+    levels = catalogue.with_defaults(context.snapshot, selection, metric, curves=curves).levels
+    if selection.levels or len(levels) < 2:
+        return selection
+    if selection.by == "visit":
+        chosen = (levels[-1], levels[0])
+    else:
+        chosen = (levels[0], levels[1] if selection.by == "limb" else levels[-1])
+    if len(levels) > 2:
+        context.form.show_default("level", chosen)
+    return replace(selection, levels=chosen)
 
 
 def ask_selection(
-    context: Context, entry: MetricEntry | None = None, *, curves: bool = False, without: Collection[str] = ()
+    context: Context,
+    entry: MetricEntry | None = None,
+    *,
+    curves: bool = False,
+    without: Collection[str] = (),
+    measures: Sequence[Measure] | None = None,
 ) -> Selection:
-    """Declares the controls for one metric, or for all metrics if `entry` is None.
+    """Declares the controls for one metric or, if `entry` is None, for some `measures` or all.
 
     `without` names the parameters that a page has no use for, such as "by", "limb", "visit" or "adjust". Their
     fields keep Selection's defaults. A control with no effect, like the limb of a questionnaire, is left out.
     """
     entries = [entry] if entry else catalogue.metrics(context.snapshot, curves=curves)
+    if measures is not None:
+        entries = [kept for each in entries if (kept := each.keeping(measures)).measures]
     sided = any(each.sided for each in entries)
     selection = Selection(context.filters.rules)
     if "by" not in without:
         selection = _ask_groups(context, selection, entries, without)
-    selection = _ask_setting(context, selection, entries, without, one_metric=entry is not None)
+    if measures is None:
+        selection = _ask_setting(context, selection, entries, without, one_metric=entry is not None)
     if sided and selection.by != "limb" and "limb" not in without:
         selection = replace(selection, limb=_ask_limb(context, curves))
     if selection.by != "visit" and "visit" not in without and context.snapshot.visit_order:
-        selection = replace(selection, visit=_ask_visit(context, selection, entry, curves))
+        selection = replace(
+            selection, visit=_ask_visit(context, selection, entry.metric.name if entry else measures, curves)
+        )
     return _ask_options(context, selection, {*without, *(["summary"] if curves else [])})
 
 
@@ -91,11 +178,15 @@ def _ask_groups(
     factors = {name: label for name, label in FACTORS.items() if useful[name] and name not in without}
     options = {**{column.name: column.label for column in columns}, **factors, "": "Nothing"}
     default = next(name for name in ("group", "limb", "visit", "") if name in options)
-    by = context.form.choice("by", "Group by", options, default, resets=("level", "adjust", *_DEPENDS_ON_DESIGN))
+    resets = ("level", "adjust", *_DEPENDS_ON_DESIGN)
+    unused_here = [name for name in FACTORS if name in without]
+    by = context.form.choice("by", "Group by", options, default, resets=resets, elsewhere=unused_here)
     if not by:
         return selection
     levels = {level: level_label(by, level) for level in catalogue.levels(context.snapshot, by) if level != "pooled"}
-    return replace(selection, by=by, levels=context.form.choices("level", "Groups", levels))
+    # Levels that came along from another page belong to its grouping.
+    foreign = context.address.get_all("level") if context.address.get("by") in unused_here else ()
+    return replace(selection, by=by, levels=context.form.choices("level", "Groups", levels, elsewhere=foreign))
 
 
 def _ask_setting(
@@ -126,13 +217,15 @@ def _ask_limb(context: Context, curves: bool) -> str:
     return context.form.choice("limb", "Limb", options, "injured", resets=("against",))
 
 
-def _ask_visit(context: Context, selection: Selection, entry: MetricEntry | None, curves: bool) -> str:
+def _ask_visit(context: Context, selection: Selection, metric: str | Wanted | None, curves: bool) -> str:
     default = None
     # With no answer the control is still needed; the page's own question then gives the reason.
     with suppress(QuestionError):
-        default = catalogue.with_defaults(
-            context.snapshot, selection, entry.metric.name if entry else None, curves=curves
-        ).visit
+        default = catalogue.with_defaults(context.snapshot, selection, metric, curves=curves).visit
+    return ask_visit(context, default)
+
+
+def ask_visit(context: Context, default: str | None) -> str:
     return context.form.choice("visit", "Visit", {visit: visit for visit in context.snapshot.visit_order}, default)
 
 

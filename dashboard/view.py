@@ -30,6 +30,7 @@ class Figure(Block):
     figure: PlotlyFigure
     # Where a click on a point leads. The point's `customdata`, from `figures.theme.point_link`, adds parameters.
     click: Address | None = None
+    reveals: str = ""  # the block of the same page that a click changes, and scrolls to
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,8 @@
     const added = new URLSearchParams(parameters);
     for (const name of added.keys()) url.searchParams.delete(name);
     for (const [name, value] of added) url.searchParams.append(name, value);
+    const revealed = document.getElementById(`block-${figures[index].layout.meta.reveals}`);
+    revealed?.scrollIntoView({ behavior: "smooth", block: "nearest" });
     go(url);
   }
 

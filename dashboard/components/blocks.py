@@ -76,7 +76,7 @@ def _content(block: Block) -> Any:
 
 
 def _graph(block: Figure) -> dcc.Graph:
-    layout = dict(block.figure["layout"], meta={"click": block.click and block.click.href})
+    layout = dict(block.figure["layout"], meta={"click": block.click and block.click.href, "reveals": block.reveals})
     height = layout.pop("height", None)
     return dcc.Graph(
         id={"type": GRAPH, "name": block.name},
@@ -84,7 +84,7 @@ def _graph(block: Figure) -> dcc.Graph:
         config=_GRAPH_CONFIG,
         responsive=True,
         className="clickable" if block.click else "",
-        style={"height": height or "var(--figure-height)"},
+        style={"--height": f"{height}px" if height else "var(--figure-height)", "height": "var(--height)"},
     )
 
 

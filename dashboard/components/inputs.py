@@ -20,6 +20,8 @@ def control_input(control: Control, *, labelled: bool = True) -> Any:
     identity = {"type": SWITCH if control.kind == "switch" else INPUT, "parameter": control.parameter}
     if control.kind == "switch":
         return dmc.Switch(id=identity, label=control.label, checked=control.value)
+    if control.tabs:
+        return dmc.SegmentedControl(id=identity, data=_listed(control.options), value=str(control.value))
     common: dict[str, Any] = {"id": identity, "label" if labelled else "aria-label": control.label}
     if control.kind == "number":
         value = "" if control.value is None else control.value
@@ -95,6 +97,8 @@ def _sized(control: Control) -> html.Div:
     characters = min(max(longest, len(control.label) - 4, 3), 32)
     style = {"width": f"{characters * 0.74 + 6.5:.1f}ch"} if control.kind in ("choice", "number") else None
     identity = {"type": "control-box", "parameter": control.parameter}
+    if control.tabs:
+        return html.Div(control_input(control), id=identity, className="control tabs")
     return html.Div(control_input(control), id=identity, className=f"control {control.kind}", style=style)
 
 

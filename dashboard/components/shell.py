@@ -1,6 +1,6 @@
 """The frame around every page: menu, filter panel, and the places that a page fills."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -18,6 +18,8 @@ from dashboard.page import SIMULATED, Page
 from processing.cohort import catalogue
 from processing.cohort.selection import Selection
 
+_BEFORE_MORE = ("cohort", "compare", "effects", "koos", "recovery", "waveforms")
+_AFTER_MORE = ("participant", "decks", "data")
 _BLUES = "#e9f2f8 #d3e5f0 #a6c9e0 #77add0 #5195c2 #3986ba #0b5c8e #0a527f #084669 #063a58"
 _THEME: Any = {"fontFamily": FONT, "colors": {"brand": _BLUES.split()}, "primaryColor": "brand", "defaultRadius": "md"}
 
@@ -32,13 +34,25 @@ def frame() -> Any:
 
 
 def header(context: Context, pages: Sequence[Page]) -> list[Any]:
-    menu = [
-        link(page.label, context.link(page.name), "current" if page.name == context.address.page else "")
-        for page in pages
-        if page.in_menu
-    ]
+    menu = _menu(context, [page for page in pages if page.in_menu])
     mark = html.Span(SIMULATED, className="mark") if context.snapshot.simulated else None
     return [html.Span("kneelab", className="brand"), html.Nav(menu), mark, *header_parts(context.snapshot)]
+
+
+def _menu(context: Context, pages: Sequence[Page]) -> list[Any]:
+    """The pages of one method sit under "More", which a wide window unfolds."""
+
+    def entries(names: Collection[str]) -> list[Any]:
+        return [
+            link(page.label, context.link(page.name), "current" if page.name == context.address.page else "")
+            for page in pages
+            if page.name in names
+        ]
+
+    more = {page.name: page.label for page in pages if page.name not in (*_BEFORE_MORE, *_AFTER_MORE)}
+    title = html.Button(more.get(context.address.page, "More"), className="current" * (context.address.page in more))
+    folded = html.Div([title, html.Div(entries(more))], className="more") if more else None
+    return [*entries(_BEFORE_MORE), folded, *entries(_AFTER_MORE)]
 
 
 def filter_summary(context: Context) -> list[Any]:
@@ -63,8 +77,9 @@ def failure(message: str) -> list[Any]:
 
 def _filter_input(entry: PanelEntry) -> Any:
     if len(entry.controls) == 1:
-        return control_input(entry.controls[0])
+        identity = {"type": "list", "parameter": entry.controls[0].parameter}
+        return html.Div(control_input(entry.controls[0]), id=identity, title=entry.hint)
     low, high = (control_input(control, labelled=False) for control in entry.controls)
     boxes = html.Div([low, html.Span("to", className="to"), high], className="ends")
     identity = {"type": "range", "parameter": entry.controls[0].parameter}
-    return html.Div([html.Span(entry.label), boxes], id=identity, className="range")
+    return html.Div([html.Span(entry.label), boxes], id=identity, className="range", title=entry.hint)

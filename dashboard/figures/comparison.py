@@ -1,8 +1,7 @@
 """Every participant's value, as rainclouds or paired lines, beside an estimation plot of the difference."""
 
 import math
-import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.figures import theme
+from dashboard.figures.points import amount, jitter, joined, markers, people
 from dashboard.view import PlotlyFigure
 from processing.cohort import wording
 from processing.cohort.compare import Comparison
@@ -62,19 +62,11 @@ def decimals_of(result: Comparison) -> int:
     return wording.decimals_for(*(group.sd for group in result.groups), result.groups[0].mean)
 
 
-def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
-    """Between -1 and 1, and a person's own, so that points keep their places when a filter changes."""
-    hashes = np.array([zlib.crc32(name.encode()) for name in participants], dtype=float)
-    return np.asarray(2 * (hashes * 0.6180339887 % 1) - 1)
-
-
 def _effect_label(result: Comparison) -> dict[str, Any]:
-    """Inside the figure, so that it goes wherever the figure is pasted."""
     effect, test = result.effect, result.test
     parts = [f"{effect.label} = {wording.estimate_text(effect)}"] if math.isfinite(effect.value) else []
     parts += [f"{test.label}, {formats.p_phrase(test.p)}"] if math.isfinite(test.p) else []
-    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1.02, "yanchor": "bottom"}
-    return {"text": theme.escape("  ·  ".join(parts)), "showarrow": False, **place}
+    return theme.corner_label("  ·  ".join(parts))
 
 
 def _places(result: Comparison) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -88,9 +80,9 @@ def _places(result: Comparison) -> tuple[IntArray, FloatArray, FloatArray]:
 
 
 def _rainclouds(result: Comparison, colours: Sequence[str], shown_id: Callable[[str], str]) -> list[theme.PlotlyTrace]:
-    points = result.points
+    points = markers(result.points)
     place, outward, x = _places(result)
-    traces = [_paired_lines(points, x)] if result.paired else []
+    traces = [joined(points["participant"], x, points["value"].to_numpy())] if result.paired else []
     for index, (group, colour) in enumerate(zip(result.groups, colours, strict=True)):
         own = place == index
         if group.n >= MIN_N_FOR_CLOUD and group.sd > 0:
@@ -98,7 +90,12 @@ def _rainclouds(result: Comparison, colours: Sequence[str], shown_id: Callable[[
         # A click on a point of the second visit opens that visit.
         by = result.selection.by
         setting = {by: group.name} if by and by in FACTORS else {}
-        traces += [_rain(points[own], x[own], colour, result.metric.unit, shown_id, setting), _mean(group, index)]
+        values, trials = (points[name][own] for name in ("value", "trials"))
+        details = [
+            f"{amount(value, result.metric.unit)}, {formats.counted(n, 'trial')}"
+            for value, n in zip(values, trials, strict=True)
+        ]
+        traces += [people(points[own], x[own], values, colour, shown_id, details, **setting), _mean(group, index)]
     return traces
 
 
@@ -108,8 +105,7 @@ def _group_axis(result: Comparison) -> dict[str, Any]:
 
 
 def _category_axis(ticks: Sequence[str]) -> dict[str, Any]:
-    places = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "tickangle": 0 if len(ticks) <= 8 else "auto"}
-    return {**places, "tickfont": {"color": theme.INK}, "fixedrange": True}
+    return theme.category_axis(ticks, tickangle=0 if len(ticks) <= 8 else "auto")
 
 
 def _cloud(values: pd.Series, x: float, outward: float, colour: str) -> theme.PlotlyTrace:
@@ -123,53 +119,6 @@ def _cloud(values: pd.Series, x: float, outward: float, colour: str) -> theme.Pl
         "points": False,
         "line": {"width": 0},
         "fillcolor": theme.translucent(colour, 0.28),
-        "hoverinfo": "skip",
-    }
-
-
-def _rain(
-    points: pd.DataFrame,
-    x: FloatArray,
-    colour: str,
-    unit: str,
-    shown_id: Callable[[str], str],
-    setting: Mapping[str, str],
-) -> theme.PlotlyTrace:
-    rows = list(zip(*(points[name] for name in ("participant", "value", "trials", "flags", "origin")), strict=True))
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": x,
-        "y": points["value"].to_numpy(),
-        "marker": {
-            "color": theme.translucent(colour, 0.75),
-            "size": 11 if len(rows) <= 60 else 8 if len(rows) <= 300 else 4,
-            "symbol": [theme.origin_symbol(origin) + ("-open" if flags else "") for *_, flags, origin in rows],
-            "line": {"width": [2 if flags else 0.5 for *_, flags, _ in rows], "color": "white"},
-        },
-        "customdata": [theme.point_link(participant=who, **setting) for who, *_ in rows],
-        "hovertext": [
-            theme.hover(
-                shown_id(who),
-                formats.with_unit(formats.number(value), unit),
-                formats.counted(trials, "trial") + (", flagged" if flags else ""),
-            )
-            for who, value, trials, flags, _ in rows
-        ],
-        "hoverinfo": "text",
-    }
-
-
-def _paired_lines(points: pd.DataFrame, x: FloatArray) -> theme.PlotlyTrace:
-    person = pd.factorize(points["participant"])[0]
-    order = np.lexsort((x, person))
-    breaks = np.flatnonzero(np.diff(person[order])) + 1
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": np.insert(x[order], breaks, np.nan),
-        "y": np.insert(points["value"].to_numpy(float)[order], breaks, np.nan),
-        "line": {"width": 1, "color": theme.translucent(theme.MUTED, 0.25)},
         "hoverinfo": "skip",
     }
 

@@ -4,9 +4,8 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.figures import theme
+from dashboard.figures.forest import ROW_PX, measure_link, measure_ticks, row_axis
 from dashboard.view import PlotlyFigure
-
-_ROW_PX = 25
 
 
 def standing_figure(table: pd.DataFrame, reference: str, reference_label: str) -> PlotlyFigure:
@@ -22,9 +21,9 @@ def standing_figure(table: pd.DataFrame, reference: str, reference_label: str) -
         "marker": {
             "color": theme.INK,
             "size": 11,
-            "symbol": [theme.origin_symbol(row["origin"]) for row in rows],
+            "symbol": theme.origin_symbols(table["origin"].tolist()),
         },
-        "customdata": [theme.point_link(metric=row["metric"]) for row in rows],
+        "customdata": [measure_link(row) for row in rows],
         "hovertext": [
             theme.hover(
                 row["label"],
@@ -36,12 +35,11 @@ def standing_figure(table: pd.DataFrame, reference: str, reference_label: str) -
         ],
         "hoverinfo": "text",
     }
-    band = {"type": "rect", "x0": -2, "x1": 2, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     return theme.figure(
         [points],
-        height=len(rows) * _ROW_PX + 80,
+        height=len(rows) * ROW_PX + 80,
         margin={"t": 4},
-        shapes=[{**band, "line": {"width": 0}, "fillcolor": theme.translucent(theme.FAINT, 0.18)}],
+        shapes=[theme.band("x", -2, 2)],
         xaxis=theme.axis(
             f"Standard deviations from the mean of the {reference_label}",
             range=[-reach, reach],
@@ -49,11 +47,5 @@ def standing_figure(table: pd.DataFrame, reference: str, reference_label: str) -
             zerolinecolor=theme.MUTED,
             fixedrange=True,
         ),
-        yaxis={
-            "range": [len(rows) - 0.5, -0.5],
-            "tickvals": list(range(len(rows))),
-            "ticktext": [theme.escape(row["label"]) for row in rows],
-            "tickfont": {"color": theme.INK, "size": 14},
-            "fixedrange": True,
-        },
+        yaxis=row_axis(measure_ticks(table)),
     )

@@ -72,9 +72,52 @@ def point_link(**parameters: str) -> str:
     return urlencode(parameters)
 
 
+def is_indirect(origin: str) -> bool:
+    return "estimated" in origin or "virtual" in origin
+
+
 def origin_symbol(origin: str) -> str:
     """What was not measured must not look as if it had been."""
-    return "diamond" if "estimated" in origin or "virtual" in origin else "circle"
+    return "diamond" if is_indirect(origin) else "circle"
+
+
+def origin_symbols(origins: Sequence[str]) -> list[str]:
+    """Also sets simulated values apart, if they stand among real ones. Where all are simulated, the page says so."""
+    symbols = {origin: origin_symbol(origin) for origin in set(origins)}
+    if "simulated" in symbols and not all("simulated" in origin for origin in symbols):
+        symbols["simulated"] = "square"
+    return [symbols[origin] for origin in origins]
+
+
+def rule(axis: str, at: float, dash: str = "solid", colour: str = MUTED) -> dict[str, Any]:
+    """A line across the plot, at a value of the axis "x", "y" or "y2"."""
+    own, other = ("x", "y") if axis.startswith("x") else ("y", "x")
+    ends = {f"{own}ref": axis, f"{own}0": at, f"{own}1": at, f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
+    return {"type": "line", "layer": "below", "line": {"color": colour, "width": 1.3, "dash": dash}, **ends}
+
+
+def band(axis: str, low: float, high: float, colour: str = FAINT, opacity: float = 0.18) -> dict[str, Any]:
+    """Shades the plot between two values of an axis."""
+    fill = {"type": "rect", "line": {"width": 0}, "fillcolor": translucent(colour, opacity)}
+    return {**rule(axis, low), **fill, f"{axis[0]}1": high}
+
+
+def rule_label(at: float, text: str, colour: str = MUTED) -> dict[str, Any]:
+    """Above the right-hand end of a level line."""
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "y": at, "yanchor": "bottom"}
+    return {"text": escape(text), "showarrow": False, "font": {"size": 14, "color": colour}, **place}
+
+
+def corner_label(text: str) -> dict[str, Any]:
+    """A result inside the figure, so that it goes wherever the figure is pasted."""
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1.02, "yanchor": "bottom"}
+    return {"text": escape(text), "showarrow": False, **place}
+
+
+def category_axis(ticks: Sequence[str], **settings: Any) -> dict[str, Any]:
+    """Labels, already escaped, at 0, 1, 2… Plotly's own categories would merge equal labels and sort numbers."""
+    places = {"tickvals": list(range(len(ticks))), "ticktext": list(ticks)}
+    return {**places, "tickfont": {"color": INK}, "fixedrange": True, **settings}
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -3,15 +3,36 @@
 from dashboard.address import Address
 from dashboard.context import Context
 from dashboard.page import Page
-from dashboard.pages import compare, coordination, participant
+from dashboard.pages import (
+    agreement,
+    cohort,
+    compare,
+    coordination,
+    decks,
+    effects,
+    export,
+    koos,
+    participant,
+    recovery,
+    waveforms,
+)
 from dashboard.view import View
+from processing.pseudonyms import PREFIX, pseudonyms
 from processing.store import Store
 
 # In the order of the menu.
 PAGES: tuple[Page, ...] = (
+    cohort.PAGE,
     compare.PAGE,
+    effects.PAGE,
+    koos.PAGE,
+    recovery.PAGE,
+    waveforms.PAGE,
+    agreement.PAGE,
     coordination.PAGE,
     participant.PAGE,
+    decks.PAGE,
+    export.PAGE,
 )
 
 
@@ -22,6 +43,8 @@ def _not_found(context: Context) -> View:
 def open_page(store: Store, address: Address) -> tuple[Page, Context]:
     """The page at an address, and the context for its `view`. An address that names no page leads to the first."""
     snapshot = store.snapshot()
+    if (code := address.get("participant") or "").startswith(PREFIX):
+        address = address.changed({"participant": pseudonyms(store, snapshot).ids.get(code, code)})
     name = address.page or PAGES[0].name
     page = next((page for page in PAGES if page.name == name), Page(name, "Not found", _not_found, about_cohort=False))
     return page, Context(store, snapshot, Address(name, address.parameters))

@@ -9,11 +9,11 @@ from dashboard.context import Context
 from dashboard.figures.comparison import comparison_figure, decimals_of
 from dashboard.figures.robustness import robustness_figure
 from dashboard.page import Page
-from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
-from dashboard.selection import ask_metric, ask_selection
+from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
+from dashboard.selection import ask_method, ask_metric, ask_selection
 from dashboard.view import Block, Column, Figure, Sentence, Table, View, records
 from processing.cohort.compare import Comparison, compare
-from processing.cohort.methods import EFFECTS, TESTS, Layout, Method, suited
+from processing.cohort.methods import EFFECTS, TESTS
 from processing.cohort.robustness import robustness
 from processing.cohort.selection import Selection
 
@@ -63,8 +63,8 @@ def build(context: Context) -> View:
 def _answer(context: Context, metric: str, selection: Selection) -> tuple[Comparison, _Asked]:
     """The tests on offer depend on whether the groups share people, which only a first answer tells."""
     result = compare(context.snapshot, metric, selection)
-    test = None if selection.covariates else _ask_method(context, "test", "Test", TESTS, result.layout)
-    effect = _ask_method(context, "effect", "Effect size", EFFECTS, result.layout)
+    test = None if selection.covariates else ask_method(context, "test", "Test", TESTS, result.layout)
+    effect = ask_method(context, "effect", "Effect size", EFFECTS, result.layout)
     against = None
     if result.layout == "one":
         usual = "100" if selection.limb == "symmetry" else "0"
@@ -73,24 +73,15 @@ def _answer(context: Context, metric: str, selection: Selection) -> tuple[Compar
     return result if asked == _Asked() else compare(context.snapshot, metric, selection, *asked), asked
 
 
-def _ask_method(context: Context, parameter: str, label: str, methods: dict[str, Method], layout: Layout) -> str | None:
-    options = {"": "Automatic", **{name: methods[name].label for name in suited(methods, layout)}}
-    return context.form.choice(parameter, label, options, folded=True) or None
-
-
 def _figure(context: Context, result: Comparison) -> Figure:
     colours = [context.colour(result.selection.by, group.name) for group in result.groups]
-    key = ["Each point is a participant; click it to see their trials.", "Black: mean and 95 % CI."]
-    if result.points["flags"].astype(bool).any():
-        key.append("Open points include a flagged trial.")
-    if result.points["origin"].isin(["estimated", "virtual"]).any():
-        key.append("Diamonds are estimated or come from virtual sensors.")
+    key = "Each point is a participant; click it to see their trials. Black: mean and 95 % CI."
     used = result.selection
     return Figure(
         "plot",
         comparison_figure(result, colours, context.shown_id),
         context.link("participant", task=used.task or None, visit=used.visit),
-        caption=" ".join(key),
+        caption=f"{key} {point_key(result.points)}".strip(),
     )
 
 
@@ -124,7 +115,7 @@ def _test_table(result: Comparison) -> Table:
     row: dict[str, object] = {
         "test": test.label,
         "statistic": test.statistic,
-        "df": ", ".join(f"{df:.1f}".removesuffix(".0") for df in test.df if df == df),
+        "df": formats.degrees_of_freedom(*test.df),
         "p": test.p,
         **dict(zip(_EFFECT, (effect.value, *effect.ci), strict=True)),
     }

@@ -99,7 +99,8 @@ def _details(index: Index, measure: Measure, sample: Sample, selection: Selectio
     # The least direct origin among a person's trials is written last.
     for name in sorted(index.run_origin_names, key=lambda name: name != "measured"):
         origin[unit[index.run_origin.codes[run] == index.run_origin_names.index(name)]] = name
-    origin[index.simulated[units.person]] = "simulated"
+    simulated = index.simulated[units.person]
+    origin[simulated] = np.where(origin == "measured", "simulated", origin + ", simulated")[simulated]
     flags = np.full(n, "", object)
     flagged = index.run_flagged[run]
     for place, text in dict.fromkeys(zip(unit[flagged], index.runs["flags"].array[run[flagged]], strict=True)):

@@ -7,11 +7,12 @@ import pandas as pd
 from processing.analyses.base import Metric
 from processing.cohort import accounting, wording
 from processing.cohort.cautions import cautions
-from processing.cohort.design import design_many, the_measure, ungrouped
-from processing.cohort.index import index_of
+from processing.cohort.design import Design, design_many, the_measure, ungrouped
+from processing.cohort.index import Index, index_of
 from processing.cohort.results import Estimate, Provenance, estimate_of
-from processing.cohort.samples import compared_metric, gather, long_form, require_answerable
+from processing.cohort.samples import Sample, compared_metric, gather, require_answerable
 from processing.cohort.selection import Measure, Selection
+from processing.cohort.shared_trials import shared_trials
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
 from processing.stats.arrays import ALPHA, all_known, difference
@@ -24,20 +25,23 @@ class Agreement:
     first: Metric
     second: Metric
     selection: Selection
-    points: pd.DataFrame  # participant, visit, first, second, mean, difference (first minus second)
+    points: pd.DataFrame  # participant, visit, origin, flags, first, second, mean, difference (first minus second)
     bias: Estimate
     lower_limit: Estimate
     upper_limit: Estimate
     icc: Estimate
     icc_consistency: Estimate
+    # The limits of agreement of one trial, which are wider than those of a person's mean. None without repeated trials.
+    single_trial: tuple[float, float] | None
     left_out: pd.DataFrame  # participant, group, reason
     provenance: Provenance
     notes: tuple[str, ...]
-    sentence: str
+    finding: str  # a short sentence to stand above the figure
+    sentence: str  # for a paper's results section
 
 
 def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, selection: Selection) -> Agreement:
-    """Bland-Altman and ICC, on one value of each metric for each person."""
+    """Bland-Altman and ICC, on one value of each metric for each person, from the trials that have both."""
     index, selection = index_of(snapshot), replace(ungrouped(selection), covariates=())
     measures = [the_measure(index, each, selection) for each in (first, second)]
     if measures[0] == measures[1]:
@@ -52,18 +56,22 @@ def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, s
             f"{a.label} is in {a.unit} and {b.label} in {b.unit}. Agreement needs one unit: correlate them."
         )
     (sample,) = gather(index, design)
+    shared = shared_trials(index, design, sample.units)
+    sample = replace(sample, values=shared.values)
     complete = all_known(sample.values, 0)
     if complete.sum() < 3:
-        raise QuestionError(f"Agreement needs at least 3 people with both values, and {complete.sum()} have them.")
+        raise QuestionError(
+            f"Agreement needs at least 3 people with both values, and this selection has {complete.sum()}."
+        )
     sample, pairs = sample.only(complete), sample.values[:, complete]
     gaps, means = difference(*pairs), pairs.mean(axis=0)
-    points = long_form(index, [sample])[["participant", "visit"]]
+    points = _points(index, design, sample)
     limits, fit = bland_altman(gaps), reliability(pairs)
     bias = estimate_of("bias", "Bias", limits.bias, "t")
     lower = estimate_of("lower_limit", "Lower limit of agreement", limits.lower_limit, "noncentral t")
     upper = estimate_of("upper_limit", "Upper limit of agreement", limits.upper_limit, "noncentral t")
     icc = estimate_of("icc_2_1", "ICC(2,1), absolute agreement", fit.agreement, "F")
-    notes = []
+    notes = list(shared.notes)
     if (trend := correlate(means[None], gaps[None], "pearson")).p.item() < ALPHA:
         notes.append(
             f"The difference changes with the size of the value (r = {wording.number(trend.r.item())}), "
@@ -85,10 +93,20 @@ def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, s
         upper_limit=upper,
         icc=icc,
         icc_consistency=estimate_of("icc_3_1", "ICC(3,1), consistency", fit.consistency, "F"),
+        single_trial=shared.limits,
         left_out=pd.concat(absent).query("reason != ''").drop_duplicates(ignore_index=True),
         provenance=source,
         notes=(*notes, *cautions(index, design, [sample], source)),
+        finding=f"{a.label} minus {b.label} was {wording.with_unit(wording.number(bias.value, decimals), unit)} on "
+        f"average, with limits of agreement from {span}.",
         sentence=f"{a.label} minus {b.label} was {wording.estimate_text(bias, decimals, unit)} on average, with limits "
-        f"of agreement from {span}; ICC(2,1) = {wording.estimate_text(icc)}, n = {len(points)}."
+        f"of agreement from {span}; ICC(2,1) = {wording.estimate_text(icc, 3)}, n = {len(points)}."
         + wording.origin_text(source.origins),
     )
+
+
+def _points(index: Index, design: Design, sample: Sample) -> pd.DataFrame:
+    """A point is as indirect, and as flagged, as either of its two values."""
+    first, second = (accounting.points(index, each, [sample], design.selection) for each in design.measures)
+    origin = first["origin"].where(~first["origin"].isin(["measured", "simulated"]), second["origin"])
+    return first[["participant", "visit"]].assign(origin=origin, flags=(first["flags"] + second["flags"]))

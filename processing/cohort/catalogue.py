@@ -1,13 +1,22 @@
 """What a study offers to choose from, for the filter panel."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.analyses.base import Metric
-from processing.cohort.design import candidate_rows, design_many, level_choices, matching, visit_choices
+from processing.cohort.design import (
+    Wanted,
+    candidate_rows,
+    design_many,
+    level_choices,
+    matching,
+    visit_choices,
+    visits_with,
+)
 from processing.cohort.index import Index, index_of
-from processing.cohort.selection import Measure, Selection
+from processing.cohort.selection import Measure, OneOf, Selection
 from processing.cohort.selection import column_label as column_label
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Bools
@@ -25,6 +34,7 @@ class Column:
     per_visit: bool
     range: tuple[float, float] | None  # None unless it holds numbers
     levels: tuple[str, ...]  # empty for numbers with too many values to group by
+    has_blanks: bool
 
 
 @dataclass(frozen=True)
@@ -32,10 +42,14 @@ class MetricEntry:
     metric: Metric
     measures: tuple[Measure, ...]
     sided: bool
+    source: str  # the analysis, model or table that gave its first value
 
     @property
     def tasks(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(measure.task for measure in self.measures))
+
+    def keeping(self, wanted: Collection[Measure]) -> "MetricEntry":
+        return replace(self, measures=tuple(measure for measure in self.measures if measure in wanted))
 
     def conditions(self, task: str | None = None) -> tuple[str, ...]:
         return tuple(dict.fromkeys(measure.condition for measure in self.measures if task in (None, measure.task)))
@@ -51,7 +65,9 @@ def columns(snapshot: Snapshot) -> list[Column]:
         span = (float(levels[0]), float(levels[-1])) if index.is_number(name) else None
         if span and len(levels) > _MOST_NUMERIC_LEVELS:
             levels = ()
-        found.append(Column(name, column_label(name), name in index.visit_columns, span, levels))
+        per_visit = name in index.visit_columns
+        blank = np.asarray(index.texts(name) == "")[(index.row_visit >= 0) == per_visit]
+        found.append(Column(name, column_label(name), per_visit, span, levels, bool(blank.any())))
     return found
 
 
@@ -74,7 +90,12 @@ def metrics(snapshot: Snapshot, *, curves: bool = False) -> list[MetricEntry]:
     for measure in table:
         measures[measure.metric].append(measure)
     return [
-        MetricEntry(index.metrics[name], tuple(found), any(table[measure].sided for measure in found))
+        MetricEntry(
+            index.metrics[name],
+            tuple(found),
+            any(table[measure].sided for measure in found),
+            index.source_names[index.run_source[table[found[0]].run[0]]],
+        )
         for name, found in measures.items()
         if found
     ]
@@ -87,16 +108,16 @@ def levels(snapshot: Snapshot, by: str) -> list[str]:
 
 
 def with_defaults(
-    snapshot: Snapshot, selection: Selection, metric: str | None = None, *, curves: bool = False
+    snapshot: Snapshot, selection: Selection, metric: str | Wanted | None = None, *, curves: bool = False
 ) -> Selection:
     """For pages: fills in the first task, condition and visit that fit, and the levels. A page must show them.
 
-    A task or condition that the metric lacks is replaced. Without a metric, both are left as they are.
+    A task or condition that the metric lacks is replaced. For several metrics or all, both are left as they are.
     """
     index = index_of(snapshot)
     table = index.curves if curves else index.values
-    names = None if metric is None else [metric]
-    if names:
+    names = [metric] if isinstance(metric, str) else metric
+    if isinstance(metric, str):
         attempts = (selection, replace(selection, condition=None), replace(selection, task=None, condition=None))
         first = next(found for each in attempts if (found := matching(table, each, names)))[0]
         task = None if selection.by == "task" else first.task
@@ -106,6 +127,28 @@ def with_defaults(
         present = np.logical_or.reduce([table[measure].present for measure in measures])
         selection = replace(selection, visit=_first_visit(index, selection, present))
     return design_many(index, table, measures, selection).selection
+
+
+def visits_of(snapshot: Snapshot, selection: Selection, metric: str) -> list[str]:
+    """The visits at which someone who passes the filters has the metric, in the selected task and condition."""
+    index = index_of(snapshot)
+    present = np.zeros(len(index.rows), bool)
+    for measure in matching(index.values, selection, [metric]):
+        present |= index.values[measure].present
+    return visits_with(index, present & index.passing(selection.filters))
+
+
+def populations(snapshot: Snapshot) -> tuple[OneOf, OneOf] | None:
+    """The filter that keeps the injured and the one that keeps the controls, if the study has both."""
+    index = index_of(snapshot)
+    if "group" in index.rows:
+        groups, controls = index.levels("group"), index.control_levels(index.texts("group"))
+        injured = tuple(level for level in groups if level not in controls)
+        if injured and controls:
+            return OneOf("group", injured), OneOf("group", tuple(level for level in groups if level in controls))
+    if index.control.any() and index.levels("injured_side"):
+        return OneOf("injured_side", tuple(index.levels("injured_side"))), OneOf("injured_side", ("",))
+    return None
 
 
 def _first_visit(index: Index, selection: Selection, present: Bools) -> str | None:

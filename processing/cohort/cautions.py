@@ -10,7 +10,7 @@ from processing.cohort.limbs import units_of
 from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, is_sided, keep_of, role_values, slot_values
 from processing.cohort.selection import CONTROL_LIMBS, Selection
-from processing.cohort.wording import listing, people
+from processing.cohort.wording import Routine, listing, people
 from processing.stats.arrays import Ints, any_known, t_interval
 from processing.stats.two_groups import mean_of
 from processing.vocabulary import ROLE_SIDES
@@ -22,7 +22,7 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
     selection = design.selection
     sided = any(is_sided(index, design, measure) for measure in design.measures)
     notes = [*limb_notes(index, selection, samples), *_one_limb(index, design, samples)] if sided else []
-    notes += _swapped_limbs(index, design)
+    notes += swapped_limbs(index, design)
     metrics = [index.metrics[name] for name in dict.fromkeys(measure.metric for measure in design.measures)]
     if selection.summary == "best":
         undirected = [metric.label for metric in metrics if metric.better == "neither" and not metric.circular]
@@ -36,7 +36,7 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
     if len(design.measures) == 1 and len(source.methods) > 1:
         mixed = dict.fromkeys(source.methods["source"] + " " + source.methods["method"])
         notes.append(f"The values come from more than one method or setting: {listing([m.strip() for m in mixed])}.")
-    return [*notes, *_blank_cells(index, selection), *trial_notes(selection, source)]
+    return [*notes, *blank_cell_notes(index, selection), *trial_notes(selection, source)]
 
 
 def trial_notes(selection: Selection, source: Provenance) -> list[str]:
@@ -62,9 +62,11 @@ def limb_notes(index: Index, selection: Selection, samples: Sequence[Sample]) ->
     if controls and selection.by != "limb":
         if selection.limb in ROLE_SIDES:
             given = CONTROL_LIMBS[selection.control_limb].lower()
-            notes.append(f"For {people(controls)} with no injured side, the value is: {given}.")
+            notes.append(Routine(f"For {people(controls)} with no injured side, the value is: {given}."))
         elif selection.limb == "symmetry":
-            notes.append(f"For {people(controls)} with no injured side, the non-dominant limb stands for the injured.")
+            notes.append(
+                Routine(f"For {people(controls)} with no injured side, the non-dominant limb stands for the injured.")
+            )
     if any(units.second.any() for units in used):
         notes.append("Limbs are pooled: n counts limbs, not people, so intervals are too narrow and p is too small.")
     return notes
@@ -87,7 +89,7 @@ def one_limb_note(index: Index, persons: Ints, scope: str = "") -> list[str]:
     return [f"Only one limb has a value{scope}, and stands for the mean of both, in: {names}."] if names else []
 
 
-def _swapped_limbs(index: Index, design: Design) -> list[str]:
+def swapped_limbs(index: Index, design: Design) -> list[str]:
     """An injured limb that clearly outdoes the other more often means swapped labels than a finding."""
     limbs = {group.limb for group in design.groups}
     if "symmetry" not in limbs and not limbs >= set(ROLE_SIDES):
@@ -109,7 +111,7 @@ def _swapped_limbs(index: Index, design: Design) -> list[str]:
     return [f"The symmetry index is clearly above 100 % for {names}. {advice}"] if names else []
 
 
-def _blank_cells(index: Index, selection: Selection) -> list[str]:
+def blank_cell_notes(index: Index, selection: Selection) -> list[str]:
     """Those whom a filter drops for want of a cell, though they pass the others."""
     notes = []
     kept = np.bincount(index.row_person[index.passing(selection.filters)], minlength=len(index.people)) > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,8 @@ from processing.cohort.samples import (
 from processing.cohort.selection import FACTORS, Measure, Selection
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, difference
+from processing.stats.arrays import Floats, difference, t_interval
+from processing.stats.two_groups import mean_of
 
 UNCHANGED = "within the threshold"
 
@@ -50,6 +52,18 @@ class Thresholds:
     )
 
 
+class Tally(NamedTuple):
+    """A count is NaN where its threshold is not known."""
+
+    n: int
+    mean: float  # of the change, with its interval
+    mean_low: float
+    mean_high: float
+    improved: float  # or rose, where neither way is better
+    worsened: float
+    acceptable: float
+
+
 @dataclass(frozen=True, eq=False)
 class Change:
     metric: Metric
@@ -60,12 +74,15 @@ class Change:
     threshold_label: str
     acceptable_state: float  # NaN if none is known
     # participant, group (the level of `by`, for colour), before, after, change, verdict (improved or worsened; rose or
-    # fell where neither is better; UNCHANGED; empty without a threshold), acceptable (at the end; missing if unknown)
+    # fell where neither is better; UNCHANGED; empty without a threshold), acceptable (at the end; missing if unknown),
+    # origin, flags
     table: pd.DataFrame
+    tally: Tally
     left_out: pd.DataFrame  # participant, group (the visit), reason
     provenance: Provenance
     notes: tuple[str, ...]
-    sentence: str
+    finding: str  # a short sentence to stand above the figure
+    sentence: str  # for a paper's results section
 
 
 def change(
@@ -113,7 +130,14 @@ def change(
         "verdict": verdict,
         "acceptable": pd.Series(acceptable).mask(np.full(len(rows), np.isnan(state))),
     }
+    ends = [accounting.points(index, measure, [each], design.selection) for each in (first, last)]
+    table["origin"] = ends[1]["origin"]
+    table["flags"] = (ends[0]["flags"] + " " + ends[1]["flags"]).str.strip()
     source = accounting.trace(index, design, [first, last])
+    verdicts = verdict.tolist()
+    ways = [np.nan if np.isnan(threshold) else verdicts.count(word) for word in _better_first(words)]
+    reached = np.nan if np.isnan(state) else acceptable.sum()
+    finding = f"From visit {start} to {end}, {_tally(compared, gain, verdicts, words, threshold, label)}."
     return Change(
         metric=compared,
         selection=design.selection,
@@ -123,11 +147,12 @@ def change(
         threshold_label=label,
         acceptable_state=state,
         table=pd.DataFrame(table),
+        tally=Tally(len(gain), *map(float, (*t_interval(*mean_of(gain)), *ways, reached))),
         left_out=accounting.left_out(index, design, [first, last]).query("reason != ''").reset_index(drop=True),
         provenance=source,
         notes=(*notes, *cautions(index, design, [first, last], source)),
-        sentence=f"From visit {start} to {end}, {_tally(compared, gain, verdict.tolist(), words, threshold, label)}."
-        + wording.origin_text(source.origins),
+        finding=finding,
+        sentence=finding + wording.origin_text(source.origins),
     )
 
 
@@ -138,6 +163,8 @@ def _design(index: Index, metric: str | Measure, selection: Selection, start: st
     if levels[0] == levels[1]:
         raise QuestionError(f"A change needs two different visits. This metric has: {', '.join(visits)}.")
     design = design_one(index, index.values, metric, replace(over_visits, levels=levels))
+    if index.visits.index(levels[0]) > index.visits.index(levels[1]):
+        raise QuestionError(f"Visit {levels[0]} comes after {levels[1]}, so a gain would read as a loss. Swap them.")
     require_answerable(index, design)
     return design
 
@@ -145,6 +172,8 @@ def _design(index: Index, metric: str | Measure, selection: Selection, start: st
 def _threshold(index: Index, design: Design, start: Sample, thresholds: Thresholds) -> tuple[float, str, list[str]]:
     selection, (measure,) = design.selection, design.measures
     if measure.metric in thresholds.important_change:
+        if thresholds.important_change[measure.metric] < 0:
+            raise QuestionError("A change that matters is a size, in either direction. Give it without a minus sign.")
         return thresholds.important_change[measure.metric], "important change", []
     found = repeatability(index, index.values[measure], start.units, keep_of(selection))
     if np.isnan(found.mdc):
@@ -156,12 +185,16 @@ def _threshold(index: Index, design: Design, start: Sample, thresholds: Threshol
     averaged = found.trials if selection.summary == "mean" else 1
     basis = f"the mean of {averaged} trials" if averaged > 1 else "a single trial"
     note = f"The minimal detectable change is that of {basis}, in {wording.people(found.n)}. {WITHIN_VISIT}"
-    return found.mdc / np.sqrt(averaged), "minimal detectable change", [note]
+    return found.mdc / np.sqrt(averaged), "minimal detectable change", [wording.Routine(note)]
 
 
 def _as_printed(values: Floats, metric: Metric) -> Floats:
     """KOOS thresholds are published to one decimal: 88.9 is a score of 32/36."""
     return np.round(values, 1 if metric.name.startswith("koos") else 12)
+
+
+def _better_first(words: tuple[str, ...]) -> list[str]:
+    return sorted(words, key=lambda word: word in ("fell", "worsened"))
 
 
 def _tally(
@@ -170,5 +203,5 @@ def _tally(
     if np.isnan(threshold):
         return f"{metric.label} rose in {(gain > 0).sum()} and fell in {(gain < 0).sum()} of {len(gain)}"
     amount = wording.with_unit(f"{threshold:.3g}", metric.unit)
-    up, down = (f"{word} in {verdicts.count(word)}" for word in sorted(words, key=lambda w: w in ("fell", "worsened")))
+    up, down = (f"{word} in {verdicts.count(word)}" for word in _better_first(words))
     return f"{metric.label} {up} and {down} of {len(gain)} by at least the {label} of {amount}"

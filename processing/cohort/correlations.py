@@ -10,11 +10,11 @@ from processing.analyses.base import Metric
 from processing.cohort import accounting, wording
 from processing.cohort.catalogue import measure_label
 from processing.cohort.cautions import cautions
-from processing.cohort.design import Design, design_many, matching, the_measure, ungrouped
+from processing.cohort.design import Design, Wanted, design_many, matching, the_measure, ungrouped, visits_with
 from processing.cohort.index import Index, index_of
 from processing.cohort.methods import CORRECTIONS
 from processing.cohort.results import Estimate, Provenance
-from processing.cohort.samples import Sample, compared_metric, gather, is_sided, long_form
+from processing.cohort.samples import Sample, compared_metric, gather, is_sided
 from processing.cohort.selection import FACTORS, Measure, Selection, column_label, require_choice
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.errors import QuestionError
@@ -33,7 +33,9 @@ class Scatter:
     x: Metric
     y: Metric
     selection: Selection
-    points: pd.DataFrame  # participant, group (the level of `by`, for colour), x, y, visit
+    points: (
+        pd.DataFrame
+    )  # participant, group (the level of `by`, for colour), x, y, visit, and the origin and flags of x
     r: Estimate
     p: float
     strength: str
@@ -61,7 +63,7 @@ def correlation_table(
     outcomes: Sequence[str] | None = None,
     method: str = "spearman",
     correction: str = "holm",
-    metrics: Sequence[str] | None = None,
+    metrics: Wanted | None = None,
 ) -> MeasureTable:
     """A row for each measure and outcome. With covariates, the correlations are partial.
 
@@ -75,9 +77,7 @@ def correlation_table(
         raise QuestionError("This study has no KOOS or other score of the person. Name an outcome with --with.")
     measures = matching(index.values, ungrouped(selection), metrics)
     if metrics is None:
-        # Subscales of one questionnaire go together by construction, and would only dilute the correction.
-        skipped = {*outcomes, *(KOOS if set(outcomes) & set(KOOS) else ())}
-        measures = [measure for measure in measures if measure.metric not in skipped]
+        measures = apart_from(outcomes, measures)
     design, sample, scores, y, notes = _values(index, measures, outcomes, selection)
     found = _correlate(sample, y, method)
     n, r, low, high, p = (part.ravel() for part in found)
@@ -95,8 +95,27 @@ def correlation_table(
     }
     frame = pd.DataFrame(numbers, index=np.repeat(np.arange(len(design.measures)), len(outcomes)))
     sample = sample.only(any_known(y, 0))
-    notes = [wording.correction_note(correction, int(np.isfinite(p).sum())), *notes, *_mixture(index, sample)]
+    notes = [
+        wording.correction_note(correction, int(np.isfinite(p).sum())),
+        *notes,
+        *_mixture(index, sample, selection),
+    ]
     return measure_table(index, design, [sample], frame, notes, "no value of the outcome")
+
+
+def first_visit(snapshot: Snapshot, selection: Selection, measures: Sequence[Measure], outcome: str) -> str | None:
+    """The first at which someone has both the outcome and one of the measures."""
+    index = index_of(snapshot)
+    present = index.passing(selection.filters) & np.logical_or.reduce([index.values[each].present for each in measures])
+    if scores := [entries.present for each, entries in index.values.items() if each.metric == outcome]:
+        present &= np.logical_or.reduce(scores)
+    return next(iter(visits_with(index, present)), None)
+
+
+def apart_from(outcomes: Sequence[str], measures: Sequence[Measure]) -> list[Measure]:
+    """Subscales of one questionnaire go together by construction, and would only dilute the correction."""
+    skipped = {*outcomes, *(KOOS if set(outcomes) & set(KOOS) else ())}
+    return [measure for measure in measures if measure.metric not in skipped]
 
 
 def scatter(
@@ -109,7 +128,7 @@ def scatter(
     n, r, low, high, p = (part.item() for part in _correlate(sample, y, method))
     sample = sample.only(np.isfinite(y))
     has = np.isfinite(sample.values[0])
-    points = long_form(index, [sample]).rename(columns={"value": "x"})
+    points = accounting.points(index, measure, [sample], design.selection).rename(columns={"value": "x"})
     points.insert(3, "y", y[0, has])
     if selection.by is not None and selection.by not in FACTORS:
         points["group"] = np.asarray(index.texts(selection.by))[sample.units.rows[has]]
@@ -117,7 +136,7 @@ def scatter(
     label = f"Partial {METHODS[method]}" if selection.covariates else METHODS[method]
     estimate, x = Estimate(method, label, r, (low, high), "Fisher's z"), compared_metric(index, design, measure)
     source = accounting.trace(index, design, [sample])
-    notes += [_why_none(n, sample)] if np.isnan(r) else _mixture(index, sample)
+    notes += [_why_none(n, sample)] if np.isnan(r) else _mixture(index, sample, selection)
     return Scatter(
         x=x,
         y=score,
@@ -196,9 +215,13 @@ def _why_none(n: float, sample: Sample) -> str:
     return f"One of the two does not vary{beyond}, so there is no correlation."
 
 
-def _mixture(index: Index, sample: Sample) -> list[str]:
-    person = sample.units.person[np.isfinite(sample.values).any(axis=0)]
-    if not (index.patient[person].any() and index.control[person].any()):
+def _mixture(index: Index, sample: Sample, selection: Selection) -> list[str]:
+    used = sample.units.take(np.isfinite(sample.values).any(axis=0))
+    mixed = index.patient[used.person].any() and index.control[used.person].any()
+    if "group" in index.rows:
+        groups, controls = set(index.texts("group")[used.rows].unique()), index.control_levels(index.texts("group"))
+        mixed = "group" not in selection.covariates and (mixed or (groups & controls and groups - controls))
+    if not mixed:
         return []
     return [
         "Injured people and controls are taken together, so a difference between them can look like a correlation. "

@@ -21,6 +21,7 @@ from processing.stats.arrays import Bools, Ints
 from processing.vocabulary import ROLE_SIDES, TASK_LABELS
 
 Table = Mapping[Measure, Entries]
+Wanted = Sequence[str | Measure]
 
 EVERYONE = "all"
 MOST_GROUPS = 24
@@ -51,15 +52,17 @@ class Design:
     groups: tuple[Group, ...]
 
 
-def matching(table: Table, selection: Selection, metrics: Sequence[str] | None = None) -> list[Measure]:
-    """The measures in the selected task and condition. A metric that never has one, as KOOS, goes with any."""
+def matching(table: Table, selection: Selection, metrics: Wanted | None = None) -> list[Measure]:
+    """The measures in the selected task and condition. A metric that never has one, as KOOS, goes with any.
+
+    A `Measure` among the metrics stands for itself alone.
+    """
     by_metric: dict[str, list[Measure]] = {}
     for measure in table:
         by_metric.setdefault(measure.metric, []).append(measure)
-    for name in metrics or ():
+    found = {each for each in metrics or () if isinstance(each, Measure)}
+    for name in by_metric if metrics is None else (each for each in metrics if isinstance(each, str)):
         require_choice("metric", name, by_metric)
-    found = set()
-    for name in by_metric if metrics is None else metrics:
         options = by_metric[name]
         for factor in ("task", "condition"):
             chosen = getattr(selection, factor)
@@ -251,7 +254,7 @@ def _limb_group(index: Index, selection: Selection, limb: str, rows: Ints) -> Gr
     return Group(limb, LIMBS[limb], rows, limb)
 
 
-def design_all(index: Index, selection: Selection, metrics: Sequence[str] | None = None) -> Design:
+def design_all(index: Index, selection: Selection, metrics: Wanted | None = None) -> Design:
     """Every measure of these metrics, or of all, in the selected task and condition."""
     return design_many(index, index.values, matching(index.values, selection, metrics), selection)
 

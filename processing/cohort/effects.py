@@ -1,12 +1,10 @@
 """Two groups compared on every measure at once."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from processing.cohort.contrast import Contrast, between
-from processing.cohort.design import design_all
+from processing.cohort.design import Wanted, design_all
 from processing.cohort.index import index_of
 from processing.cohort.methods import CORRECTIONS
 from processing.cohort.samples import UNPAIRED, only_pairs, sharing
@@ -25,7 +23,7 @@ def effect_table(
     test: str | None = None,
     effect: str | None = None,
     correction: str = "holm",
-    metrics: Sequence[str] | None = None,
+    metrics: Wanted | None = None,
 ) -> MeasureTable:
     """A row for each measure, with the numbers that `compare` gives for it; a is the first level and b the second.
 

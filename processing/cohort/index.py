@@ -27,6 +27,9 @@ Keep = Literal["all", "counted", "unflagged"]
 # A study's own column must not be mistaken for what `by` also takes.
 RENAMED = {name: f"{name}_column" for name in ("limb", "task", "condition")}
 
+# Where no injured sides were recorded, only its name tells which group is the controls.
+_CONTROL_NAMES = frozenset({"control", "controls", "ctrl", "con", "healthy", "healthy control", "uninjured"})
+
 _CACHE_BYTES = 300_000_000
 
 
@@ -85,7 +88,8 @@ class Index:
         self.run_has_data = np.zeros(len(runs), bool)
         # Trial 10 comes after trial 9.
         self.run_trial: Ints = pd.factorize(runs["trial"].astype("str").str.zfill(12), sort=True)[0]
-        self.run_source: Ints = pd.factorize(runs["source"])[0]
+        self.run_source, sources = pd.factorize(runs["source"])
+        self.source_names: list[str] = list(sources)
         self.run_method = runs.groupby(["source", "method", "version", "settings"], dropna=False).ngroup().to_numpy()
         counted = (runs["excluded"] == "").to_numpy(bool)
         self.kept: dict[Keep, Bools] = {
@@ -131,13 +135,31 @@ class Index:
         return pd.api.types.is_float_dtype(self.column(name))
 
     def texts(self, name: str) -> "pd.Categorical[str]":
-        """A column as levels. Blank cells are the level ""; numbers are in order of size, text as it first appears."""
+        """A column as levels. Blank cells are the level ""; numbers are in order of size.
+
+        Text is in the order in which it first appears, with the controls last, so that a difference is injured minus
+        control whatever the ids.
+        """
         if name not in self._texts:
             codes, uniques = pd.factorize(self.column(name), sort=self.is_number(name))
             levels = pd.Index([*map(as_text, uniques), ""])
             distinct = levels.unique()
-            self._texts[name] = pd.Categorical.from_codes(distinct.get_indexer(levels)[codes], distinct)
+            texts = pd.Categorical.from_codes(distinct.get_indexer(levels)[codes], distinct)
+            if not self.is_number(name) and name not in ("participant", "visit"):
+                last = self.control_levels(texts)
+                texts = texts.reorder_categories(sorted(distinct, key=lambda level: (not level, level in last)))
+            self._texts[name] = texts
         return self._texts[name]
+
+    def control_levels(self, texts: "pd.Categorical[str]") -> set[str]:
+        """The levels that are named as controls or, where some people are injured, that hold none of them."""
+        injured = np.bincount(texts.codes, self.patient[self.row_person], len(texts.categories))
+        unhurt = (injured == 0) & injured.any()
+        return {
+            level
+            for level, none_injured in zip(texts.categories, unhurt, strict=True)
+            if level and (none_injured or level.lower() in _CONTROL_NAMES)
+        }
 
     def levels(self, name: str, rows: Bools | None = None) -> list[str]:
         texts = self.texts(name)
@@ -149,6 +171,11 @@ class Index:
         kept = np.ones(len(self.rows), bool)
         for rule in filters:
             kept &= self._within(rule) if isinstance(rule, Range) else self._among(rule)
+        if any(rule.column in self.visit_columns for rule in filters):
+            # The blank cells of a visit that never took place must not let a person through.
+            first = len(self.people)
+            attended = np.bincount(self.row_person[first:], minlength=first)
+            kept[:first] &= (attended == 0) | (np.bincount(self.row_person[first:], kept[first:], first) > 0)
         return kept
 
     def _within(self, rule: Range) -> Bools:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from processing.cohort import catalogue, wording
+from processing.cohort.cautions import blank_cell_notes
 from processing.cohort.design import candidate_rows
 from processing.cohort.index import Index, index_of
-from processing.cohort.selection import FACTORS, Selection
+from processing.cohort.selection import FACTORS, OneOf, Selection
 from processing.errors import QuestionError
 from processing.snapshot import KEY_COLUMNS, Snapshot
 from processing.stats.arrays import Ints
@@ -17,7 +18,7 @@ from processing.vocabulary import TASK_LABELS
 
 _MOST_LEVELS = 12
 _COLUMNS = ["column", "label", "level", "group", "n", "missing", "percent", "mean", "sd", "median", "q1", "q3", "text"]
-_SOURCE_LABELS = {"measures": "Measures", "koos": "KOOS", "curves": "Curves"}
+_SOURCE_LABELS = {"measures": "Other measures", "koos": "KOOS", "curves": "Curves"}
 
 
 def participant_table(snapshot: Snapshot, selection: Selection) -> pd.DataFrame:
@@ -65,6 +66,40 @@ def _groups(index: Index, selection: Selection) -> dict[str, Ints]:
     return {level or "Not stated": rows[np.asarray(texts[rows] == level)] for level in levels}
 
 
+def within_levels(selection: Selection) -> Selection:
+    """With the named levels of a column as one more filter."""
+    if not selection.levels or selection.by is None or selection.by in FACTORS:
+        return selection
+    return replace(selection, filters=(*selection.filters, OneOf(selection.by, selection.levels)))
+
+
+def participants(snapshot: Snapshot, selection: Selection) -> list[str]:
+    """Those who pass the filters, group by group."""
+    index = index_of(snapshot)
+    return [who for rows in _groups(index, selection).values() for who in index.people[index.row_person[rows]]]
+
+
+def notes(snapshot: Snapshot, selection: Selection) -> list[str]:
+    """What a reader of the participant table should know."""
+    index = index_of(snapshot)
+    found = [*index.notes, *blank_cell_notes(index, selection)]
+    passing = np.bincount(index.row_person[index.passing(selection.filters)], minlength=len(index.people)) > 0
+    if unknown := list(index.people[passing & ~index.patient & ~index.control]):
+        found.append(
+            f"In an injured group with no injured side, so left out wherever it matters: {wording.listing(unknown)}."
+        )
+    columns = catalogue.columns(snapshot)
+    if by_visit := [each.label for each in columns if each.per_visit]:
+        found.append(
+            wording.Routine(f"From each person's first visit that passes the filters: {wording.listing(by_visit)}.")
+        )
+    if varied := [each.label for each in columns if each.range is None and len(each.levels) > _MOST_LEVELS]:
+        found.append(
+            wording.Routine(f"Not in the table, for having too many different values: {wording.listing(varied)}.")
+        )
+    return found
+
+
 def _numbers(index: Index, column: str, group: str, rows: Ints) -> dict[str, object]:
     found = {name: part.item() for name, part in describe(index.rows[column].to_numpy()[None, rows])._asdict().items()}
     decimals = 1 if found["sd"] >= 1 else wording.decimals_for(found["sd"], found["mean"])
@@ -96,6 +131,12 @@ def availability(snapshot: Snapshot, selection: Selection) -> pd.DataFrame:
     counts = trials.groupby(["row", "participant", "visit", "data"], sort=False).sum().reset_index()
     order = np.lexsort((index.row_visit[counts["row"]], index.row_person[counts["row"]]))
     return counts.iloc[order].drop(columns="row").reset_index(drop=True)
+
+
+def data_kinds(available: pd.DataFrame) -> list[str]:
+    """The values of an availability table's `data`: the tasks in their usual order, then the rest."""
+    found = list(available["data"].unique())
+    return [kind for kind in dict.fromkeys([*TASK_LABELS.values(), *found]) if kind in found]
 
 
 def trials_to_check(snapshot: Snapshot, selection: Selection) -> pd.DataFrame:

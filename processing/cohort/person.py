@@ -1,12 +1,11 @@
 """One person against the cohort."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from processing.cohort.design import Group, design_all, ungrouped
+from processing.cohort.design import Group, Wanted, design_all, ungrouped
 from processing.cohort.index import index_of
 from processing.cohort.samples import Sample, gather
 from processing.cohort.selection import OneOf, Selection, require_choice
@@ -18,9 +17,7 @@ from processing.stats.circular import circular_mean_deg, unwrapped_deg
 from processing.stats.describe import percentile_among
 
 
-def standing(
-    snapshot: Snapshot, participant: str, selection: Selection, metrics: Sequence[str] | None = None
-) -> MeasureTable:
+def standing(snapshot: Snapshot, participant: str, selection: Selection, metrics: Wanted | None = None) -> MeasureTable:
     """A row for each measure that the person has, at the selected visit and limb, whether or not they pass the filters.
 
     Columns: value, and for each of `injured` and `controls` (the others who pass the filters) _n, _mean, _sd, _z and

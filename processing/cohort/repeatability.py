@@ -1,18 +1,18 @@
 """ICC, SEM and minimal detectable change, from the repeated trials of one visit."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from processing.cohort.design import design_all, ungrouped
+from processing.cohort.design import Wanted, design_all, ungrouped
 from processing.cohort.index import SLOTS, Entries, Index, Keep, index_of
 from processing.cohort.limbs import Units, by_role
 from processing.cohort.samples import keep_of
 from processing.cohort.selection import Selection
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
+from processing.cohort.wording import Routine
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Floats
 from processing.stats.reliability import reliability
@@ -35,13 +35,13 @@ class Repeatability(NamedTuple):
     note: str = ""
 
 
-def repeatability_table(snapshot: Snapshot, selection: Selection, metrics: Sequence[str] | None = None) -> MeasureTable:
+def repeatability_table(snapshot: Snapshot, selection: Selection, metrics: Wanted | None = None) -> MeasureTable:
     """A row for each measure, with the fields of `Repeatability`."""
     index = index_of(snapshot)
     selection = replace(ungrouped(selection), covariates=())
     design, (sample,), notes = usable_samples(index, design_all(index, selection, metrics))
     rows = [repeatability(index, index.values[each], sample.units, keep_of(selection)) for each in design.measures]
-    notes = [f"The minimal detectable change is that of a single trial. {WITHIN_VISIT}", *notes]
+    notes = [Routine(f"The minimal detectable change is that of a single trial. {WITHIN_VISIT}"), *notes]
     return measure_table(index, design, [sample], pd.DataFrame(rows), notes)
 
 

@@ -16,7 +16,7 @@ from processing.cohort.wording import test_reason
 from processing.stats import many_groups
 from processing.stats.arrays import Floats, Ints, moments, t_interval, t_test
 from processing.stats.linear import residuals
-from processing.stats.mixed import contrasts, mixed_model
+from processing.stats.mixed import contrasts, corrected, mixed_model, sphericity
 from processing.stats.multiplicity import adjust_p
 
 _TWO_LIMBS = (("dominant", "non_dominant"), ("left", "right"))
@@ -57,14 +57,19 @@ def overall(
         require_adjustable(test, None)
     if test != "ancova" or not len(covariates) or layout == "many_paired":
         require_suited("test", test, TESTS, layout)
+    epsilon = 1.0
     if layout == "many_paired":
         name, f = "mixed_model", mixed_model(y, person, {"by": contrasts(group), **covariate_term(covariates)})["by"]
+        epsilon = sphericity(y, person, group)
     elif len(covariates):
         name, f = "ancova", many_groups.ancova(y[None], list(contrasts(group).T), list(covariates))
     else:
         constant = any(each.variance[0] == 0 for each in summaries)
         name, f = test or ("kruskal" if constant else "anova"), many_groups.anova(summaries)
-    statistic, *df, p = many_groups.kruskal_wallis([each.values for each in samples]) if name == "kruskal" else f
+    by_ranks = name == "kruskal"
+    statistic, *df, p = (
+        many_groups.kruskal_wallis([each.values for each in samples]) if by_ranks else corrected(f, epsilon)
+    )
     outcome = Outcome(
         name,
         TESTS[name].label,

@@ -9,12 +9,12 @@ import pandas as pd
 from processing.cohort import accounting
 from processing.cohort.catalogue import measure_label
 from processing.cohort.cautions import cautions
-from processing.cohort.design import Design, design_all
+from processing.cohort.design import Design, Wanted, design_all
 from processing.cohort.index import Index, index_of
 from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, compared_metric, gather, is_sided, obstacle, scattered_reason, straighten
 from processing.cohort.selection import Selection
-from processing.cohort.wording import listing
+from processing.cohort.wording import Routine, listing
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
 from processing.stats.describe import describe
@@ -31,7 +31,7 @@ class MeasureTable:
     notes: tuple[str, ...]
 
 
-def summary_table(snapshot: Snapshot, selection: Selection, metrics: Sequence[str] | None = None) -> MeasureTable:
+def summary_table(snapshot: Snapshot, selection: Selection, metrics: Wanted | None = None) -> MeasureTable:
     """A row for each measure and group: group, n, mean, sd, ci_low, ci_high, q1, median, q3, normality_p."""
     index = index_of(snapshot)
     design, samples, notes = usable_samples(index, design_all(index, replace(selection, covariates=()), metrics))
@@ -58,6 +58,11 @@ def usable_samples(index: Index, design: Design) -> tuple[Design, list[Sample], 
     if refusals:
         labels = [index.metrics[each.metric].label for each, why in zip(design.measures, reasons, strict=True) if why]
         notes = [f"Not listed: {listing(list(dict.fromkeys(labels)))}. {refusals[0]}"]
+    if absent_here := [
+        each for each, has, why in zip(design.measures, has_values, reasons, strict=True) if not (has or why)
+    ]:
+        labels = [measure_label(index.metrics[each.metric], each) for each in absent_here]
+        notes.append(Routine(f"Not listed, for want of values in this selection and visit: {listing(labels, 3)}."))
     design = replace(design, measures=tuple(each for each, keep in zip(design.measures, kept, strict=True) if keep))
     return design, [replace(sample, values=sample.values[kept]) for sample in samples], notes
 

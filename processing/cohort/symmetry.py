@@ -7,7 +7,7 @@ import pandas as pd
 
 from processing.analyses.base import Metric
 from processing.cohort import accounting, wording
-from processing.cohort.cautions import trial_notes
+from processing.cohort.cautions import blank_cell_notes, swapped_limbs, trial_notes
 from processing.cohort.design import Design, Group, design_one, ungrouped
 from processing.cohort.index import Index, index_of
 from processing.cohort.results import GroupSummary, Provenance, summary_of
@@ -17,11 +17,13 @@ from processing.errors import QuestionError
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Floats, ratio
 from processing.stats.describe import percentile_among
+from processing.stats.linear import expected_from
 
 CUTOFF_PCT = 90.0
 PASSES, PASSES_ON_WEAK_LIMB, FAILS = "passes", "passes on a weak other limb", "fails"
 # 0.9 / 1.0 must reach 90 % whatever floating point makes of it.
 _ROUNDING_PCT = 1e-9
+_FEW_CONTROLS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Symmetry:
     selection: Selection
     cutoff_pct: float
     # A row for each injured person: participant, symmetry_pct, passes, verdict, and for each of injured and uninjured
-    # the value and its _pct_of_controls, _z and _percentile among the controls.
+    # the value and its _pct_of_controls, _z and _percentile among the controls; then origin and flags.
     table: pd.DataFrame
     controls: GroupSummary  # n is 0 if there are none
     left_out: pd.DataFrame  # participant, group, reason
@@ -42,16 +44,23 @@ class Symmetry:
 def symmetry(
     snapshot: Snapshot, metric: str | Measure, selection: Selection, cutoff_pct: float = CUTOFF_PCT
 ) -> Symmetry:
-    """Someone passes on a weak other limb if they would fail with the controls' mean in that limb's place."""
+    """Someone passes on a weak other limb if they would fail with the controls' mean in that limb's place.
+
+    With covariates, such as sex, that mean is the one expected of a control like them, by regression on the controls.
+    """
     index = index_of(snapshot)
-    selection = replace(ungrouped(selection), limb="symmetry", covariates=())
+    selection = replace(ungrouped(selection), limb="symmetry")
     design = design_one(index, index.values, metric, selection)
     require_answerable(index, design)
+    if not index.patient.any():
+        raise QuestionError("No participant has an injured side. Fill in injured_side in the participants table.")
     (measure,), rows = design.measures, design.groups[0].rows
     limb_metric = index.metrics[measure.metric]
     if not is_sided(index, design, measure):
         raise QuestionError(f"{limb_metric.label} belongs to the person and not to a limb, so it has no symmetry.")
     rows = rows[~index.control[index.row_person[rows]]]
+    if not len(rows):
+        raise QuestionError("Symmetry is judged in injured people, and this selection has none. Widen the filters.")
     groups = tuple(Group("injured", "Injured people", rows, limb) for limb in ("symmetry", "injured", "uninjured"))
     indices, injured, uninjured = gather(index, replace(design, groups=groups))
     has = np.isfinite(indices.values[0])
@@ -62,12 +71,19 @@ def symmetry(
 
     lsi = indices.values[0, has]
     table = pd.DataFrame({"participant": index.people[indices.units.person[has]], "symmetry_pct": lsi})
+    norm = expected_from(controls.values[0], controls.covariates, indices.covariates[:, has])
     for name, sample in (("injured", injured), ("uninjured", uninjured)):
         values = sample.values[0, has]
         table[name] = values
-        table[f"{name}_pct_of_controls"] = _share_pct(values, reference.mean, limb_metric)
-        table[f"{name}_z"] = ratio(values - reference.mean, reference.sd)
-        table[f"{name}_percentile"] = percentile_among(values[:, None], controls.values)
+        table[f"{name}_pct_of_controls"] = _share_pct(values, norm.expected, limb_metric)
+        table[f"{name}_z"] = ratio(values - norm.expected, norm.sd)
+        table[f"{name}_percentile"] = percentile_among((values - norm.expected)[:, None], norm.residuals)
+    points = accounting.points(index, measure, [indices], design.selection)
+    table[["origin", "flags"]] = points[["origin", "flags"]]
+    if reference.n and (unmatched := list(table.loc[np.isnan(norm.expected), "participant"])):
+        notes.append(f"No control is like these, so only their symmetry is judged: {wording.listing(unmatched)}.")
+    if 0 < reference.n < _FEW_CONTROLS:
+        notes.append(f"The yardstick rests on only {wording.people(reference.n, 'control')}.")
     passes = lsi >= cutoff_pct - _ROUNDING_PCT
     hollow = passes & (table["injured_pct_of_controls"].to_numpy() < cutoff_pct - _ROUNDING_PCT)
     table.insert(2, "passes", passes)
@@ -76,7 +92,9 @@ def symmetry(
     source = accounting.trace(index, design, [indices, controls])
     sentence = f"{passes.sum()} of {len(lsi)} reach {cutoff_pct:g} % symmetry in {limb_metric.label}"
     if reference.n and passes.any():
-        sentence += f"; {hollow.sum()} of them would not, were the other limb at the mean of the {reference.n} controls"
+        alike = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
+        yardstick = f"the mean of the {wording.people(reference.n, 'control')}{alike}"
+        sentence += f"; {hollow.sum() or 'none'} of them would fail, were the other limb at {yardstick}"
     return Symmetry(
         metric=limb_metric,
         selection=design.selection,
@@ -85,12 +103,27 @@ def symmetry(
         controls=reference,
         left_out=accounting.left_out(index, design, [indices]),
         provenance=source,
-        notes=(*notes, *trial_notes(replace(selection, control_visit=None), source)),
+        notes=(
+            *swapped_limbs(index, design),
+            *notes,
+            *blank_cell_notes(index, selection),
+            *trial_notes(replace(selection, control_visit=None), source),
+        ),
         sentence=f"{sentence}.{wording.origin_text(source.origins)}",
     )
 
 
-def _share_pct(values: Floats, reference: float, metric: Metric) -> Floats:
+def usual_covariates(snapshot: Snapshot) -> tuple[str, ...]:
+    """Sex, if it can be had of everyone: against a mean that includes men, a sound woman's limb looks weak."""
+    index = index_of(snapshot)
+    if "sex" not in index.rows:
+        return ()
+    sex = index.texts("sex")[: len(index.people)]
+    controls = [int((index.control & (sex == level)).sum()) for level in index.levels("sex")]
+    return ("sex",) if len(controls) > 1 and min(controls) >= _FEW_CONTROLS and (sex != "").all() else ()
+
+
+def _share_pct(values: Floats, reference: Floats, metric: Metric) -> Floats:
     sign = np.sign(reference)
     top, bottom = (abs(reference), sign * values) if metric.symmetry == "inverse" else (sign * values, abs(reference))
     return 100 * ratio(top, bottom)
@@ -110,5 +143,7 @@ def control_sample(index: Index, design: Design, limb: str) -> tuple[Sample, lis
         rows = index.rows_at(visit)
         (sample,) = gather(index, replace(design, groups=(Group("controls", "Controls", rows[eligible[rows]], limb),)))
         if np.isfinite(sample.values).any():
-            return sample, [] if visit == selection.visit else [f"Controls are taken from visit {visit}."]
-    return sample, ["There are no controls in this selection to stand beside."]
+            return sample, [] if visit == selection.visit else [
+                wording.Routine(f"Controls are taken from visit {visit}.")
+            ]
+    return sample, ["There are no controls in this selection, so nothing says whether a limb is weak."]

@@ -1,5 +1,6 @@
 """A metric over the visits, by group."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from processing.cohort import accounting, wording
 from processing.cohort.cautions import cautions
 from processing.cohort.design import Design, design_one, level_choices, matching, one_measure, ungrouped, visits_with
 from processing.cohort.index import Index, index_of
-from processing.cohort.results import Provenance
+from processing.cohort.results import Outcome, Provenance
 from processing.cohort.samples import (
     Sample,
     compared_metric,
@@ -24,8 +25,9 @@ from processing.cohort.selection import Measure, Selection
 from processing.cohort.several import covariate_term, stacked
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
+from processing.stats.arrays import ALPHA
 from processing.stats.describe import Description, describe
-from processing.stats.mixed import contrasts, mixed_model
+from processing.stats.mixed import contrasts, corrected, mixed_model, sphericity
 
 _TERMS = {"visit": "Visit", "group": "Group", "interaction": "Group × visit"}
 
@@ -38,11 +40,13 @@ class Trajectories:
     groups: dict[str, str]  # each level's label, in order
     points: pd.DataFrame  # as a comparison's
     summary: pd.DataFrame  # group, visit, n, mean, sd, ci_low, ci_high, q1, median, q3, normality_p
-    model: pd.DataFrame  # term, label, statistic (F), df_effect, df_error, p; empty if none can be fitted
+    # Empty if no model can be fitted. The degrees of freedom and p carry the Greenhouse-Geisser correction.
+    model: pd.DataFrame  # term, label, statistic (F), df_effect, df_error, p, epsilon
     left_out: pd.DataFrame  # participant, group, reason, visit
     provenance: Provenance
     notes: tuple[str, ...]
-    sentence: str
+    finding: str  # a short sentence to stand above the figure
+    sentence: str  # for a paper's results section
 
 
 def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection) -> Trajectories:
@@ -68,10 +72,12 @@ def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection
     model, notes = _model(index, filled)
     source = accounting.trace(index, design, samples)
     findings = [
-        f"{row.label}: F({row.df_effect:g}, {row.df_error:g}) = {row.statistic:.2f}, {wording.p_text(p)}"
-        for row, p in zip(model.itertuples(), model["p"], strict=True)
+        f"{label}: {wording.test_text(Outcome(term, label, '', 'F', statistic, (df_effect, df_error), p))}"
+        for term, label, statistic, df_effect, df_error, p, _ in model.to_numpy()
     ]
-    fitted = f", by a mixed model. {'; '.join(findings)}" if findings else ""
+    adjusted = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
+    correction = " with the Greenhouse-Geisser correction" if (model["epsilon"] < 1).any() else ""
+    fitted = f", by a mixed model{correction}{adjusted}. {'; '.join(findings)}" if findings else ""
     return Trajectories(
         metric=compared,
         selection=replace(design.selection, visit=None),
@@ -83,9 +89,32 @@ def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection
         left_out=pd.concat(absent, ignore_index=True),
         provenance=source,
         notes=(*notes, *cautions(index, design, samples, source)),
+        finding=_finding(compared, model, _followed(filled), len(design.groups)),
         sentence=f"{compared.label} over {wording.people(len(designs), 'visit')}{fitted}."
         + wording.origin_text(source.origins),
     )
+
+
+def _followed(cells: list[tuple[str, Sample]]) -> list[str]:
+    """The groups that were seen more than once."""
+    visits = Counter(sample.group.label for _, sample in cells)
+    return [label for label, count in visits.items() if count > 1]
+
+
+def _finding(metric: Metric, model: pd.DataFrame, followed: list[str], groups: int) -> str:
+    p = dict(zip(model["term"], model["p"], strict=True))
+    if not p:
+        return f"{metric.label} at each visit; its course could not be tested in this selection."
+    if p.get("interaction", 1) < ALPHA:
+        return (
+            f"{metric.label} took a different course in the groups (group × visit, {wording.p_text(p['interaction'])})."
+        )
+    claim = "changed" if p["visit"] < ALPHA else "did not clearly change"
+    within = f" in {wording.listing(followed)}" if len(followed) < groups else ""
+    finding = f"{metric.label} {claim} over the visits{within} ({wording.p_text(p['visit'])})"
+    if "interaction" in p:
+        finding += f", with no clear difference in the groups' course ({wording.p_text(p['interaction'])})"
+    return f"{finding}."
 
 
 def _designs(index: Index, metric: str | Measure, selection: Selection) -> dict[str, Design]:
@@ -107,7 +136,7 @@ def _designs(index: Index, metric: str | Measure, selection: Selection) -> dict[
 
 def _model(index: Index, cells: list[tuple[str, Sample]]) -> tuple[pd.DataFrame, list[str]]:
     """A group seen once, as controls often are, has no course to model; nor has a visit that a group lacks."""
-    columns = ["term", "label", "statistic", "df_effect", "df_error", "p"]
+    columns = ["term", "label", "statistic", "df_effect", "df_error", "p", "epsilon"]
     if any(sharing(index, [sample for seen, sample in cells if seen == visit])[0] for visit in dict(cells)):
         # A person's gap between limbs lasts from visit to visit, which one intercept cannot express.
         return pd.DataFrame(columns=columns), [
@@ -116,19 +145,27 @@ def _model(index: Index, cells: list[tuple[str, Sample]]) -> tuple[pd.DataFrame,
     attended: dict[str, set[str]] = {}
     for visit, sample in cells:
         attended.setdefault(sample.group.label, set()).add(visit)
-    followed = [label for label, visits in attended.items() if len(visits) > 1]
+    followed = _followed(cells)
     common = [visit for visit in dict(cells) if all(visit in attended[label] for label in followed)]
     if not followed or len(common) < 2:
         return pd.DataFrame(columns=columns), ["A model over visits needs two visits that every group attended."]
     modelled = [(visit, sample) for visit, sample in cells if visit in common and sample.group.label in followed]
     y, cell, person, covariates = stacked([sample for _, sample in modelled])
-    terms = {"visit": contrasts(np.array([common.index(visit) for visit, _ in modelled])[cell])}
+    turn = np.array([common.index(visit) for visit, _ in modelled])[cell]
+    group = np.array([followed.index(each.group.label) for _, each in modelled])[cell]
+    terms = {"visit": contrasts(turn)}
     if len(followed) > 1:
-        terms["group"] = contrasts(np.array([followed.index(each.group.label) for _, each in modelled])[cell])
+        terms["group"] = contrasts(group)
         terms["interaction"] = (terms["group"][:, :, None] * terms["visit"][:, None, :]).reshape(len(y), -1)
     tests = mixed_model(y, person, terms | covariate_term(covariates))
+    within = sphericity(y, person, turn, group)
+    epsilons = {name: 1.0 if name == "group" else within for name in terms}
     model = pd.DataFrame(
-        [(name, _TERMS[name], *(part.item() for part in tests[name])) for name in terms], columns=columns
+        [
+            (name, _TERMS[name], *(part.item() for part in corrected(tests[name], epsilon)), epsilon)
+            for name, epsilon in epsilons.items()
+        ],
+        columns=columns,
     )
     if model["p"].isna().any():
         return model.iloc[:0], ["No model can be fitted: too few people came twice, or their values do not vary."]

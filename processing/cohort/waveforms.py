@@ -7,21 +7,39 @@ import pandas as pd
 
 from processing.analyses.base import Metric
 from processing.cohort import accounting, wording
-from processing.cohort.cautions import limb_notes, one_limb_note, trial_notes
+from processing.cohort.cautions import blank_cell_notes, limb_notes, one_limb_note, trial_notes
 from processing.cohort.design import Design, Group, design_one
 from processing.cohort.index import SIDELESS, Index, index_of, summary_rule
 from processing.cohort.limbs import by_role, units_of
 from processing.cohort.results import Provenance
-from processing.cohort.samples import UNPAIRED, Sample, entry_slots, keep_of, obstacle, only_pairs, partners, sharing
+from processing.cohort.samples import (
+    UNPAIRED,
+    Sample,
+    covariate_columns,
+    entry_slots,
+    keep_of,
+    obstacle,
+    only_pairs,
+    partners,
+    sharing,
+)
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Ints, all_known, difference
+from processing.stats.arrays import Floats, Ints, all_known, difference, mean, moments
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 from processing.stats.describe import describe
-from processing.stats.permutation import PERMUTATIONS, CurveTest, independent_max_t, paired_max_t
+from processing.stats.permutation import (
+    PERMUTATIONS,
+    Cluster,
+    CurveTest,
+    adjusted_max_t,
+    independent_max_t,
+    paired_max_t,
+)
 
 NODES = 101
+_UNEQUAL = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +64,8 @@ class Waveforms:
     left_out: pd.DataFrame  # participant, group, reason
     provenance: Provenance
     notes: tuple[str, ...]
-    sentence: str
+    finding: str  # a short sentence to stand above the figure
+    sentence: str  # for a paper's results section
 
 
 def waveforms(
@@ -60,9 +79,6 @@ def waveforms(
     if selection.summary == "best":
         selection = replace(selection, summary="mean")
         notes.append("No curve is the best one, so trials are averaged.")
-    if selection.covariates:
-        selection = replace(selection, covariates=())
-        notes.append("Curves are not adjusted for covariates.")
     design = design_one(index, index.curves, variable, selection)
     selection, metric = design.selection, index.metrics[design.measures[0].metric]
     sided = any(entries.sided for each, entries in index.curves.items() if each.metric == metric.name)
@@ -75,6 +91,8 @@ def waveforms(
     paired = bool(sharing(index, samples).any())
     if paired and len(samples) == 2:
         samples = only_pairs(*samples)
+    if paired and selection.covariates:
+        notes.append("Paired curves are not adjusted: what is the same in both halves of a pair cancels.")
     test, untested = _test(samples, metric, paired, permutations)
     anywhere = [replace(each, values=np.fmax.reduce(each.values, axis=0)[None]) for each in samples]
     source = accounting.provenance(
@@ -91,8 +109,9 @@ def waveforms(
         test=test,
         left_out=accounting.left_out(index, design, samples, UNPAIRED, index.curves),
         provenance=source,
-        notes=(*untested, *notes, *trial_notes(selection, source)),
-        sentence=_sentence(metric, groups, test, paired) + wording.origin_text(source.origins),
+        notes=(*untested, *notes, *blank_cell_notes(index, selection), *trial_notes(selection, source)),
+        finding=_finding(metric, groups, test),
+        sentence=_sentence(metric, groups, test, _method(paired, selection)) + wording.origin_text(source.origins),
     )
 
 
@@ -104,7 +123,8 @@ def _sample(index: Index, design: Design, group: Group) -> tuple[Sample, Ints]:
     by_slot = entry_slots(index, entries, units.rows, how, keep_of(selection))
     lone = units.averaged & (np.isfinite(by_slot[:, :SIDELESS]).any(axis=0).sum(axis=0) == 1)
     values = by_role(by_slot, units, entries.metric, entries.sided)
-    return Sample(group, units, values, np.empty((0, len(units.rows)))), units.person[lone]
+    sample = Sample(group, units, values, covariate_columns(index, selection)[:, units.rows])
+    return sample.only(all_known(sample.covariates, 0)), units.person[lone]
 
 
 def _described(index: Index, sample: Sample, metric: Metric) -> GroupCurves:
@@ -135,10 +155,17 @@ def _test(
         return None, ["A test needs at least two people in each group."]
     gaps = ~(all_known(a, 1) & all_known(b, 1))[:, None]
     a, b = np.where(gaps, np.nan, a), np.where(gaps, np.nan, b)
-    test = paired_max_t(difference(a, b), permutations) if paired else independent_max_t(a, b, permutations)
+    held_a, held_b = (each.covariates[:, np.isfinite(each.values).any(axis=0)] for each in samples)
+    if paired:
+        test = paired_max_t(difference(a, b), permutations)
+    elif len(held_a):
+        test = adjusted_max_t(a, b, held_a, held_b, permutations)
+    else:
+        test = independent_max_t(a, b, permutations)
     if np.isnan(test.p):
-        return None, ["The curves do not vary, so there is nothing to test."]
-    notes = []
+        explained = ", or the covariates explain them or the groups" if len(held_a) else ""
+        return None, [f"The curves do not vary{explained}, so there is nothing to test."]
+    notes = [] if paired else _unequal_spread(a, b)
     if skipped := int(np.isnan(test.t).sum()):
         notes.append(f"t is undefined at {wording.people(skipped, 'point')}, where curves do not vary or have gaps.")
     if np.isinf(test.threshold):
@@ -146,13 +173,48 @@ def _test(
     return test, notes
 
 
-def _sentence(metric: Metric, groups: tuple[GroupCurves, ...], test: CurveTest | None, paired: bool) -> str:
+def _unequal_spread(a: Floats, b: Floats) -> list[str]:
+    """A pooled t finds too much where the smaller group is the more varied."""
+    small, large = sorted((a, b), key=lambda curves: curves.shape[1])
+    wider = mean(moments(small).variance) > _UNEQUAL**2 * mean(moments(large).variance)
+    if wider and large.shape[1] > _UNEQUAL * small.shape[1]:
+        return ["The smaller group varies much more than the larger, so this test finds differences too readily."]
+    return []
+
+
+def stretch_text(cluster: Cluster) -> str:
+    return f"{cluster.start}–{cluster.end} %" if cluster.end > cluster.start else f"{cluster.start} %"
+
+
+def _finding(metric: Metric, groups: tuple[GroupCurves, ...], test: CurveTest | None) -> str:
+    names = [wording.in_sentence(group.name, group.label) for group in groups]
+    if test is None:
+        return f"{metric.label} in {wording.listing(names)}, with no test."
+    if not test.clusters:
+        between = wording.listing(names)
+        return f"{metric.label} did not clearly differ anywhere between {between} ({wording.p_text(test.p)})."
+    ways: dict[str, list[str]] = {}
+    for each in test.clusters:
+        ways.setdefault("higher" if each.peak_t > 0 else "lower", []).append(stretch_text(each))
+    (way, first), *rest = ways.items()
+    others = "".join(f", and {other} at {wording.listing(stretches)}" for other, stretches in rest)
+    where = f"at {wording.listing(first)} of the cycle{others}"
+    return f"{metric.label} was {way} in {names[0]} than in {names[1]} {where} ({wording.p_text(test.p)})."
+
+
+def _method(paired: bool, selection: Selection) -> str:
+    if paired:
+        return "paired permutation max-t test"
+    adjusted = f" adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
+    return f"permutation max-t test{adjusted}"
+
+
+def _sentence(metric: Metric, groups: tuple[GroupCurves, ...], test: CurveTest | None, method: str) -> str:
     names = [f"{wording.in_sentence(group.name, group.label)} (n = {len(group.participants)})" for group in groups]
     if test is None:
         return f"{metric.label} in {wording.listing(names)}."
-    method = f"{'paired ' if paired else ''}permutation max-t test, {test.permutations:,} permutations"
-    detail = f"({method}; {wording.p_text(test.p)})"
+    detail = f"({method}, {test.permutations:,} permutations; {wording.p_text(test.p)})"
     if not test.clusters:
         return f"{metric.label} did not clearly differ anywhere between {names[0]} and {names[1]} {detail}."
-    stretches = [f"{each.start}–{each.end} %" if each.end > each.start else f"{each.start} %" for each in test.clusters]
+    stretches = [stretch_text(each) for each in test.clusters]
     return f"{metric.label} differed between {names[0]} and {names[1]} at {wording.listing(stretches)} {detail}."

@@ -13,6 +13,12 @@ from processing.vocabulary import TASK_LABELS
 NO_NUMBER = "–"
 
 
+class Routine(str):
+    """A note that says how a result was made, and is no reason to doubt it."""
+
+    __slots__ = ()
+
+
 def number(value: float, decimals: int = 2) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−") if math.isfinite(value) else NO_NUMBER
 
@@ -75,7 +81,8 @@ def test_reason(name: str, layout: Layout, selection: Selection, chosen: bool) -
         "independent": "The groups share no people",
         "paired": "The same people are in both groups, so each is compared with themselves",
         "many_independent": "There are more than two groups, and they share no people",
-        "many_paired": "There are more than two groups and they share people, so each person has their own level",
+        "many_paired": "There are more than two groups and they share people, so each person has their own level. "
+        "The degrees of freedom carry the Greenhouse-Geisser correction",
     }[layout]
     if chosen:
         return f"Chosen by you. {design}."
@@ -154,4 +161,6 @@ def _mid_sentence(label: str) -> str:
 def correction_note(correction: str, tests: int) -> str:
     if correction == "none":
         return f"p is not corrected for the {people(tests, 'test')} in this table."
-    return f"Adjusted p is by {CORRECTIONS[correction]}'s method, over the {people(tests, 'test')} in this table."
+    return Routine(
+        f"Adjusted p is by {CORRECTIONS[correction]}'s method, over the {people(tests, 'test')} in this table."
+    )

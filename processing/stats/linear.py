@@ -1,5 +1,7 @@
 """Least squares with covariates, for many metrics at once, each with its own missing values."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from processing.stats.arrays import Bools, Floats, ratio, zero_filled
@@ -7,6 +9,12 @@ from processing.stats.two_groups import Difference
 
 # A column with less than this share of its sum of squares left is explained by the others.
 _COLLINEAR = 1e-12
+
+
+class Norm(NamedTuple):
+    expected: Floats
+    residuals: Floats  # of the reference group
+    sd: float
 
 
 def residuals(targets: list[Floats], covariates: list[Floats], present: Bools) -> tuple[list[Floats], Floats]:
@@ -50,3 +58,19 @@ def adjusted_difference(a: Floats, b: Floats, covariates_a: Floats, covariates_b
     in_a = np.concatenate([np.ones(a.shape[-1]), np.zeros(b.shape[-1])])
     covariates = np.concatenate([covariates_a, covariates_b], axis=-1)
     return coefficient(np.concatenate([a, b], axis=-1), in_a, [np.ones(len(in_a)), *covariates])
+
+
+def expected_from(reference: Floats, held_reference: Floats, held: Floats) -> Norm:
+    """What a regression on the reference group expects of other people. Covariates are columns × people.
+
+    NaN for someone of whom that group says nothing, such as a man where it holds only women.
+    """
+    has = np.isfinite(reference)
+    known, asked = (np.vstack([np.ones(each.shape[1]), each]).T for each in (held_reference[:, has], held))
+    inverse = np.linalg.pinv(known, rtol=1e-10)
+    slopes = inverse @ reference[has]
+    left = reference[has] - known @ slopes
+    left = np.where(np.abs(left) > _COLLINEAR * np.abs(reference[has]), left, 0.0)
+    estimable = np.isclose(asked @ inverse @ known, asked, atol=1e-6).all(axis=1)
+    df = has.sum() - round(np.trace(inverse @ known))
+    return Norm(np.where(estimable, asked @ slopes, np.nan), left, float(np.sqrt(ratio(left @ left, df))))

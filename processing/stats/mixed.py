@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from processing.stats.arrays import Floats, Ints
+from processing.stats.arrays import Floats, Ints, mean, moments, ratio, zero_filled
 from processing.stats.many_groups import FTest, f_test
 
 
@@ -12,8 +12,8 @@ def mixed_model(y: Floats, person: Ints, terms: Mapping[str, Floats]) -> dict[st
     """The Wald F of each term (observations × columns) beside all others and an intercept. Nothing may be missing.
 
     The ratio of the two variances is found by restricted maximum likelihood, and the denominator's degrees of freedom
-    follow the between-within rule (Pinheiro and Bates 2000, 2.4.2). With complete data this is repeated-measures
-    ANOVA, and like it assumes that all visits are equally correlated. A model that cannot be fitted gives NaN.
+    follow the between-within rule (Pinheiro and Bates 2000). With complete data this is repeated-measures
+    ANOVA, and like it assumes sphericity: see `corrected`. A model that cannot be fitted gives NaN.
     """
     from scipy.optimize import minimize_scalar
 
@@ -61,3 +61,32 @@ def contrasts(codes: Ints) -> Floats:
     """Sum-to-zero columns for a factor, under which a main effect is the average over the other factor's levels."""
     indicators = (codes[:, None] == np.unique(codes)).astype(float)
     return np.asarray(indicators[:, 1:] - indicators[:, :1])
+
+
+def sphericity(y: Floats, person: Ints, level: Ints, group: Ints | None = None) -> float:
+    """Greenhouse and Geisser's epsilon for a repeated factor, pooled within independent groups.
+
+    Epsilon depends only on the variance of the difference between each two levels. Each of those is taken from
+    everyone who has both levels, so nobody is lost to a missed visit; two levels that too few share take the mean.
+    """
+    person, level = np.unique(person, return_inverse=True)[1], np.unique(level, return_inverse=True)[1]
+    if np.bincount(person).max() < 3:
+        return 1.0
+    k = int(level.max()) + 1
+    wide, member = np.full((k, person.max() + 1), np.nan), np.zeros(person.max() + 1, int)
+    wide[level, person], member[person] = y, 0 if group is None else group
+    gaps = wide[:, None] - wide
+    parts = [moments(gaps[..., member == each]) for each in np.unique(member)]
+    squares = np.sum([zero_filled((part.n - 1) * part.variance) for part in parts], axis=0)
+    variances = ratio(squares, np.sum([np.maximum(part.n - 1, 0) for part in parts], axis=0))
+    between_levels = ~np.eye(k, dtype=bool)
+    variances = np.where(np.isnan(variances), mean(variances[between_levels]), variances) * between_levels
+    centring = np.eye(k) - 1 / k
+    covariance = centring @ variances @ centring
+    epsilon = ratio(np.trace(covariance) ** 2, (k - 1) * np.square(covariance).sum())
+    return float(np.clip(np.nan_to_num(epsilon, nan=1.0), 1 / (k - 1), 1))
+
+
+def corrected(test: FTest, epsilon: float) -> FTest:
+    """The same F on fewer degrees of freedom, for a term that varies within people."""
+    return f_test(test.statistic, epsilon * test.df_effect, epsilon * test.df_error)

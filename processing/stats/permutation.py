@@ -56,6 +56,34 @@ def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) ->
     return _max_t(scores, labels, _batches(permutations, labels, draw), n - 2, exact=False)
 
 
+def adjusted_max_t(a: Floats, b: Floats, held_a: Floats, held_b: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+    """The t of an analysis of covariance at each node; covariates are columns × people.
+
+    People with different covariates are not exchangeable, so what is shuffled is the part of the group label that the
+    covariates leave unexplained.
+    """
+    from scipy.linalg import orth
+
+    pooled = np.concatenate([a, b], axis=-1)
+    n = pooled.shape[-1]
+    basis = orth(np.vstack([np.ones(n), np.concatenate([held_a, held_b], axis=-1)]).T)
+
+    def unexplained(rows: Floats) -> Floats:
+        """Of unit length; NaN where the covariates leave nothing."""
+        left = rows - rows @ basis @ basis.T
+        size = np.linalg.norm(left, axis=-1, keepdims=True)
+        return ratio(left, np.where(size > _TIE * np.linalg.norm(rows, axis=-1, keepdims=True), size, 0.0))
+
+    labels = unexplained((np.arange(n) < a.shape[-1]).astype(float))
+
+    def draw(rng: np.random.Generator, size: int) -> Floats:
+        return zero_filled(unexplained(rng.permuted(np.tile(labels, (size, 1)), axis=1)))
+
+    df = n - basis.shape[1] - 1
+    scores = unexplained(pooled) if df > 0 else np.full(pooled.shape, np.nan)
+    return _max_t(scores, labels, _batches(permutations, zero_filled(labels), draw), df, exact=False)
+
+
 def paired_max_t(differences: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
     """The one-sample t at each node, under random signs for each person's curve."""
     n = differences.shape[-1]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import ALPHA, Floats, Interval, moments, ratio, t_interval
+from processing.stats.arrays import ALPHA, Floats, Interval, Ints, moments, ratio, t_interval
 
 _Z = float(special.ndtri(1 - ALPHA / 2))
 
@@ -66,3 +66,17 @@ def bland_altman(differences: Floats) -> BlandAltman:
     lower = Interval(bias - _Z * sd, bias - high * sd, bias - low * sd)
     upper = Interval(bias + _Z * sd, bias + low * sd, bias + high * sd)
     return BlandAltman(t_interval(bias, ratio(sd, np.sqrt(n)), n - 1), lower, upper, sd)
+
+
+def single_trial_limits(differences: Floats, person: Ints) -> tuple[float, float]:
+    """The limits of agreement of one trial, from several differences a person (Bland and Altman 2007).
+
+    The variance is the sum of the parts between and within people, by one-way analysis of variance.
+    """
+    _, person, sizes = np.unique(person, return_inverse=True, return_counts=True)
+    total, bias, means = len(person), differences.mean(), np.bincount(person, differences) / sizes
+    within = ratio(np.square(differences - means[person]).sum(), total - len(sizes))
+    between = ratio(sizes @ np.square(means - bias), len(sizes) - 1)
+    usual_size = ratio(total**2 - sizes @ sizes, (len(sizes) - 1) * total)
+    margin = _Z * np.sqrt(within + np.maximum(between - within, 0) / usual_size)
+    return float(bias - margin), float(bias + margin)

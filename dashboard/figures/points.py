@@ -1,0 +1,95 @@
+"""People as points and lines, drawn alike on every page."""
+
+import zlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from dashboard import formats
+from dashboard.figures import theme
+from processing.recording import FloatArray
+
+ShownId = Callable[[str], str]
+
+
+def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
+    """Between -1 and 1, and a person's own, so that points keep their places when a filter changes."""
+    hashes = np.array([zlib.crc32(name.encode()) for name in participants], dtype=float)
+    return np.asarray(2 * (hashes * 0.6180339887 % 1) - 1)
+
+
+def amount(value: float, unit: str) -> str:
+    return formats.with_unit(formats.number(value), unit)
+
+
+def markers(points: pd.DataFrame) -> pd.DataFrame:
+    """Adds each point's symbol and size, from its origin and flags. They depend on all the points of a figure."""
+    symbols = theme.origin_symbols(points["origin"].tolist())
+    size = 11 if len(points) <= 130 else 8 if len(points) <= 600 else 4
+    opened = ["-open" if flags else "" for flags in points["flags"].tolist()]
+    return points.assign(symbol=[symbol + ending for symbol, ending in zip(symbols, opened, strict=True)], size=size)
+
+
+def people(
+    points: pd.DataFrame,
+    x: FloatArray | pd.Series,
+    y: FloatArray | pd.Series,
+    colour: str,
+    shown_id: ShownId,
+    details: Sequence[str],
+    **link: str,
+) -> theme.PlotlyTrace:
+    """`points` has been through `markers`. A click on a point gives its participant, and `link`."""
+    names, flags = points["participant"].tolist(), points["flags"].tolist()
+    symbols, setting = points["symbol"].tolist(), f"&{theme.point_link(**link)}" if link else ""
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": np.asarray(x, float),
+        "y": np.asarray(y, float),
+        "marker": {
+            "color": theme.translucent(colour, 0.75),
+            "size": int(points["size"].max()) if names else 1,
+            "symbol": symbols[0] if len(set(symbols)) == 1 else symbols,
+            "line": {"width": [2 if each else 0.5 for each in flags] if any(flags) else 0.5, "color": "white"},
+        },
+        "customdata": [theme.point_link(participant=who) + setting for who in names],
+        "hovertext": [
+            theme.hover(shown_id(who), detail, "Includes a flagged trial" if flagged else "")
+            for who, detail, flagged in zip(names, details, flags, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def joined(
+    participants: pd.Series, x: FloatArray, y: FloatArray, colour: str = theme.MUTED, opacity: float = 0.25
+) -> theme.PlotlyTrace:
+    """A thin line through each person's points, from left to right."""
+    person = pd.factorize(participants)[0]
+    order = np.lexsort((x, person))
+    breaks = np.flatnonzero(np.diff(person[order])) + 1
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": np.insert(np.asarray(x, float)[order], breaks, np.nan),
+        "y": np.insert(np.asarray(y, float)[order], breaks, np.nan),
+        "line": {"width": 1, "color": theme.translucent(colour, opacity if len(order) <= 600 else 0.05)},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def line(x: Sequence[float] | FloatArray, y: Sequence[float] | FloatArray, **style: object) -> theme.PlotlyTrace:
+    """A guide for the eye."""
+    look = {"color": theme.MUTED, "width": 1.5, **style}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": look, "hoverinfo": "skip", "showlegend": False}
+
+
+def whiskers(
+    value: pd.Series, low: pd.Series, high: pd.Series, colour: str, thickness: float = 2.5
+) -> dict[str, object]:
+    """For a trace's `error_x` or `error_y`."""
+    up, down = (high - value).to_numpy(float), (value - low).to_numpy(float)
+    return {"array": up, "arrayminus": down, "color": colour, "thickness": thickness, "width": 0}

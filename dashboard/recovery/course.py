@@ -1,0 +1,85 @@
+"""A metric over the visits, by group."""
+
+from functools import partial
+
+from dashboard import formats
+from dashboard.context import Context
+from dashboard.figures.recovery import trajectory_figure
+from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
+from dashboard.selection import ask_metric, ask_selection
+from dashboard.view import Block, Column, Figure, Sentence, Table, View, records
+from processing.cohort import wording
+from processing.cohort.trajectories import Trajectories, trajectories
+from processing.errors import QuestionError
+
+
+def require_visits(context: Context) -> None:
+    if len(context.snapshot.visit_order) < 2:
+        raise QuestionError("This study has no second visit yet, so nothing has changed. “Symmetry” needs only one.")
+
+
+def build(context: Context) -> View:
+    require_visits(context)
+    entry = ask_metric(context)
+    result = trajectories(context.snapshot, entry.metric.name, ask_selection(context, entry, without={"visit"}))
+    used = result.selection
+    figure = Figure(
+        "course",
+        trajectory_figure(result, partial(context.colour, used.by), context.shown_id),
+        context.link("participant", task=used.task or None),
+        caption=f"Mean and 95 % CI; thin lines are people, and a click opens them. {point_key(result.points)}".strip(),
+    )
+    blocks = [
+        figure,
+        *notes(context, result.notes),
+        _summary(result),
+        *_model(result),
+        *doubtful_trials(context, result.provenance),
+    ]
+    sizes = result.points.groupby("group")["participant"].nunique()
+    left_out = result.left_out.assign(reason=result.left_out["visit"] + ", " + result.left_out["reason"])
+    account = provenance(
+        context,
+        result.provenance,
+        used,
+        n="; ".join(f"{label} {sizes.get(name, 0)}" for name, label in result.groups.items()),
+        test="Mixed model with a random intercept" if len(result.model) else "",
+        left_out=left_out,
+    )
+    title = " · ".join(filter(None, (result.metric.label, describe_setting(used, sided=entry.sided))))
+    return View(title, result.finding, blocks, account)
+
+
+def _summary(result: Trajectories) -> Table:
+    decimals = wording.decimals_for(*result.summary["sd"], *result.summary["mean"])
+    cells = records(result.summary)
+    rows = [{**row, "label": label} for name, label in result.groups.items() for row in cells if row["group"] == name]
+    columns = [
+        Column("Group", "label"),
+        Column("Visit", "visit"),
+        Column("n", "n", formats.count),
+        Column("Mean ± SD", {"mean": "Mean", "sd": "SD"}, partial(formats.mean_sd, decimals=decimals)),
+        Column("95 % CI", {"ci_low": "CI low", "ci_high": "CI high"}, partial(formats.interval, decimals=decimals)),
+    ]
+    width = "half" if len(result.model) else "full"
+    return Table("visits", columns, rows, title=formats.metric_label(result.metric), width=width)
+
+
+def _model(result: Trajectories) -> list[Block]:
+    if result.model.empty:
+        return []
+    columns = [
+        Column("Term", "label"),
+        Column("F", "statistic", formats.fixed),
+        Column("df", {"df_effect": "df, effect", "df_error": "df, error"}, formats.degrees_of_freedom),
+        Column("ε", "epsilon", formats.fixed),
+        Column("p", "p", formats.p_value),
+    ]
+    caption = (
+        "Each person has their own level, so a missed visit costs only that visit. The degrees of freedom are "
+        "multiplied by Greenhouse and Geisser's ε. Group × visit asks whether the groups' courses differ."
+    )
+    return [
+        Table("model", columns, records(result.model), title="Mixed model", caption=caption, width="half"),
+        Sentence("sentence", result.sentence, title="For a results section"),
+    ]

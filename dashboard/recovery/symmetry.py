@@ -1,0 +1,109 @@
+"""Who passes a symmetry cut-off, and whether the other limb is fit to be measured against."""
+
+from dataclasses import replace
+from functools import partial
+
+from dashboard import formats
+from dashboard.address import Address
+from dashboard.context import Context
+from dashboard.figures.recovery import limbs_figure, symmetry_figure
+from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
+from dashboard.selection import ask_metric, ask_selection, ask_visit, require_metrics
+from dashboard.view import Column, Figure, Sentence, Table, View, records
+from processing.cohort import catalogue
+from processing.cohort.limbs import has_symmetry
+from processing.cohort.symmetry import (
+    CUTOFF_PCT,
+    FAILS,
+    PASSES,
+    PASSES_ON_WEAK_LIMB,
+    Symmetry,
+    symmetry,
+    usual_covariates,
+)
+from processing.cohort.wording import listing
+from processing.errors import QuestionError
+
+_ORDER = (PASSES_ON_WEAK_LIMB, FAILS, PASSES)
+_MOST_NAMED = 12
+
+
+def build(context: Context) -> View:
+    snapshot, form = context.snapshot, context.form
+    suited = [entry for entry in require_metrics(context) if entry.sided and has_symmetry(entry.metric)]
+    if not suited:
+        raise QuestionError("This study has no metric of each limb. Add measures with a side, and import it again.")
+    entry = ask_metric(context, among=suited)
+    selection = ask_selection(context, entry, without={"by", "limb", "visit", "adjust"})
+    # Symmetry is a criterion for the return to sport, which is decided at the last visit.
+    latest = next(reversed(catalogue.visits_of(snapshot, selection, entry.metric.name)), None)
+    selection = replace(selection, visit=ask_visit(context, latest))
+    cutoff_pct = form.number("cutoff", "Cut-off (%)", CUTOFF_PCT, within=(1, 200))
+    if catalogue.populations(snapshot):
+        columns = {
+            each.name: each.label for each in catalogue.columns(snapshot) if each.name not in ("group", "injured_side")
+        }
+        alike = form.choices("match", "Match controls on", columns, usual_covariates(snapshot), placeholder="Nothing")
+        selection = replace(selection, covariates=alike)
+    result = symmetry(snapshot, entry.metric.name, selection, cutoff_pct)
+
+    used = result.selection
+    person = context.link("participant", metric=entry.metric.name, task=used.task or None, visit=used.visit)
+    judged = result.table["injured_pct_of_controls"].notna().all()
+    wedge = "Shaded: passes only because the other limb is weak. " if judged else ""
+    band = "The band is the controls' mean ± 1 SD. " if result.table["injured_z"].notna().any() else ""
+    blocks = [
+        Figure(
+            "symmetry",
+            symmetry_figure(result, context.shown_id),
+            person,
+            caption=f"{wedge}{point_key(result.table)}".strip(),
+            width="half",
+        ),
+        Figure(
+            "limbs",
+            limbs_figure(result, context.shown_id),
+            person,
+            caption=f"{band}Click a point to see that participant.",
+            width="half",
+        ),
+        *notes(context, result.notes),
+        _people(context, result, person),
+        Sentence("sentence", result.sentence, title="For a results section"),
+        *doubtful_trials(context, result.provenance),
+    ]
+    n = f"Injured {len(result.table)}; controls {result.controls.n}"
+    account = provenance(context, result.provenance, used, n=n, left_out=result.left_out)
+    return View(f"{result.metric.label} · {describe_setting(used)}", _finding(context, result), blocks, account)
+
+
+def _finding(context: Context, result: Symmetry) -> str:
+    table = result.table
+    finding = f"{table['passes'].sum()} of {len(table)} reached {result.cutoff_pct:g} % symmetry"
+    weak = [context.shown_id(who) for who in table.loc[table["verdict"] == PASSES_ON_WEAK_LIMB, "participant"]]
+    if weak:
+        return f"{finding}, {len(weak)} of them only because the other limb is weak too: {listing(weak, _MOST_NAMED)}."
+    judged = table["passes"].any() and table.loc[table["passes"], "injured_pct_of_controls"].notna().all()
+    return f"{finding}, none of them on a weak other limb." if judged else f"{finding}."
+
+
+def _people(context: Context, result: Symmetry, person: Address) -> Table:
+    rows = sorted(records(result.table), key=lambda row: (_ORDER.index(row["verdict"]), row["symmetry_pct"]))
+    for row in rows:
+        row.update(who=context.shown_id(row["participant"]), link=person.changed({"participant": row["participant"]}))
+        row["verdict"] = formats.sentence_case(row["verdict"])
+    unit = f" ({result.metric.unit})" if result.metric.unit else ""
+    percent = partial(formats.fixed, decimals=1)
+    columns = [
+        Column("Participant", "who"),
+        Column("Verdict", "verdict"),
+        Column("Symmetry (%)", "symmetry_pct", percent),
+    ]
+    for limb, label in (("injured", "Injured"), ("uninjured", "Uninjured")):
+        columns.append(Column(label + unit, limb, formats.number))
+        if result.controls.n:
+            columns += [
+                Column("% of controls", {f"{limb}_pct_of_controls": f"{label}, % of controls"}, percent),
+                Column("Percentile", {f"{limb}_percentile": f"{label}, percentile among controls"}, formats.count),
+            ]
+    return Table("people", columns, rows, sortable=True, title="Every injured participant")
