@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from processing.executor import Progress, no_progress, spread
+from processing.simulate.cohort.balance import add_chair_stand, add_corridor_walk, add_laboratory_hops
 from processing.simulate.cohort.clinic import add_knee_scores, add_koos, add_strength
 from processing.simulate.cohort.fatigue import add_fatigue_study
 from processing.simulate.cohort.files import Row, VisitFiles, write_table
@@ -24,6 +25,9 @@ CONTRIBUTIONS: tuple[Callable[[Visit, VisitFiles], None], ...] = (
     add_strength,
     add_knee_scores,
     add_koos,
+    add_chair_stand,
+    add_laboratory_hops,
+    add_corridor_walk,
 )
 _VISITS_WORTH_WORKERS = 30
 

@@ -1,0 +1,109 @@
+"""Ways to a vertical position without drift, from the vertical acceleration of a movement on the spot."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import sparse
+from scipy.interpolate import CubicSpline
+from scipy.signal import butter, freqz_sos, sosfilt
+from scipy.signal.windows import hann
+from scipy.sparse.linalg import spsolve
+
+from processing.recording import BoolArray, FloatArray, IntArray
+from processing.signals.arrays import integrate
+
+_POLYNOMIAL_ORDER = 4
+_HIGH_PASS_ORDER, _HARMONICS, _FREQUENCIES = 4, 10, 200
+_BLOCK_CYCLES = 12
+# The frequencies are closer than a block can resolve, so their weights must be kept small.
+_RIDGE = 1e-3
+
+# Noise densities of the smoother's beliefs, for one second of signal.
+_STILL_M_S = 0.003
+_RANGE_M = 0.3
+
+
+def polynomial_position(twice_integrated_m: FloatArray, rate_hz: float) -> FloatArray:
+    """The published first correction: a fourth-order polynomial stands for the drift that a bias causes.
+
+    The paper takes the polynomial's derivative from the velocity and integrates again, which is the same thing.
+    """
+    time_s = np.arange(len(twice_integrated_m)) / rate_hz
+    drift_m: FloatArray = np.polynomial.Polynomial.fit(time_s, twice_integrated_m, _POLYNOMIAL_ORDER)(time_s)
+    return twice_integrated_m - drift_m
+
+
+def spline_drift(position_m: FloatArray, knots: IntArray, heights_m: FloatArray) -> FloatArray:
+    """The cubic spline that brings a position to known heights at some samples. Outside them it is constant."""
+    errors_m = position_m[knots] - heights_m
+    if len(knots) == 1:
+        return np.full(len(position_m), errors_m[0])
+    drift_m: FloatArray = CubicSpline(knots, errors_m)(np.clip(np.arange(len(position_m)), knots[0], knots[-1]))
+    return drift_m
+
+
+def bmflc_position(acceleration_m_s2: FloatArray, rate_hz: float, fundamental_hz: float) -> FloatArray:
+    """The modified band-limited multiple Fourier linear combiner, which has no drift because it never integrates.
+
+    1. A fourth-order Butterworth high-pass at the fundamental removes the bias.
+    2. Sines and cosines at 200 frequencies, up to the tenth harmonic, are fitted to the result.
+    3. Each is corrected for the filter's gain and phase at its frequency, and divided by -ω².
+
+    The original adapts its weights sample by sample, which takes more cycles than a chair stand has. Here they are
+    solved by least squares, in overlapping blocks that are shorter than the period of the set of frequencies.
+    """
+    sections = butter(_HIGH_PASS_ORDER, fundamental_hz, "highpass", fs=rate_hz, output="sos")
+    frequencies_hz = np.linspace(fundamental_hz, min(_HARMONICS * fundamental_hz, 0.45 * rate_hz), _FREQUENCIES)
+    _, response = freqz_sos(sections, frequencies_hz, fs=rate_hz)
+    half = round(_BLOCK_CYCLES / 2 * rate_hz / fundamental_hz)
+    waves = np.exp(2j * np.pi * np.outer(np.arange(2 * half) / rate_hz, frequencies_hz))
+    # Seen as real numbers, each complex column is a cosine and a sine.
+    measured = waves.view(np.float64)
+    integrated = (-waves / (response * (2 * np.pi * frequencies_hz) ** 2)).view(np.float64)
+
+    count = len(acceleration_m_s2)
+    padded = np.pad(acceleration_m_s2 - acceleration_m_s2.mean(), (half, 2 * half - count % half))
+    blocks = sliding_window_view(sosfilt(sections, padded), 2 * half)[::half].T
+    weights = np.linalg.solve(measured.T @ measured + _RIDGE * half * np.eye(2 * _FREQUENCIES), measured.T @ blocks)
+    tapered_m = (integrated @ weights).T * hann(2 * half, sym=False)
+    position_m: FloatArray = (tapered_m[:-1, half:] + tapered_m[1:, :half]).ravel()[:count]
+    return position_m
+
+
+def smoothed_position(
+    twice_integrated_m: FloatArray, rate_hz: float, noise_m_s2: FloatArray, wander_m_s2: FloatArray, still: BoolArray
+) -> FloatArray:
+    """The most likely position given the acceleration, a wandering bias, the still samples and a bounded range.
+
+    `noise_m_s2` is the acceleration's error over a second, and `wander_m_s2` the bias's change in a second. No level
+    is assumed to recur and no pace to be kept, so pauses and half movements keep their shape.
+    """
+    count = len(twice_integrated_m)
+    step = sparse.diags_array([-rate_hz, rate_hz], offsets=[0, 1], shape=(count - 1, count), format="csr")
+    bend = step[:-1, :-1] @ step
+    beliefs = sparse.block_array(
+        [
+            [bend, sparse.eye_array(count - 2)],
+            [None, step[: count - 3, : count - 2]],
+            [step, None],
+            [sparse.eye_array(count), None],
+        ],
+        format="csr",
+    )
+    # A pause says nothing about the range: however long it lasts, it is one visit to one level.
+    weights = np.concatenate(
+        [
+            noise_m_s2[1:-1] ** -2,
+            wander_m_s2[1:-2] ** -2,
+            still[1:] / _STILL_M_S**2,
+            np.where(still, 0.01, 1) / _RANGE_M**2,
+        ]
+    )
+    targets = np.zeros(len(weights))
+    targets[: count - 2] = bend @ twice_integrated_m
+    weighted = beliefs.T @ sparse.diags_array(weights)
+    position_m: FloatArray = spsolve((weighted @ beliefs).tocsc(), weighted @ targets)[:count]
+    return position_m
+
+
+def twice_integrated(acceleration_m_s2: FloatArray, rate_hz: float) -> FloatArray:
+    return integrate(integrate(acceleration_m_s2, rate_hz), rate_hz)
