@@ -26,3 +26,16 @@ def swinging(strides=8, lag_deg=90.0, noise_deg=0.0, rate_hz=RATE_HZ, names=("th
 
 def angle_trial(signals, side="left", events=(), format_="plain_csv"):
     return Trial("walk", side, {"angles": Recording(format_, tuple(signals), tuple(events))})
+
+
+def straight_strides(directions_deg):
+    """The proximal and distal angles of strides that each take 100 steps of 1° in one direction."""
+    return tuple(np.outer(part(np.radians(directions_deg)), np.arange(101.0)) for part in (np.cos, np.sin))
+
+
+def values_of(result, side="left"):
+    return {value.metric.name: value.value for value in result.values if value.side == side}
+
+
+def codes_of(result):
+    return {flag.code for flag in result.flags}
