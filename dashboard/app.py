@@ -13,6 +13,10 @@ from dashboard.components import session, shell
 from dashboard.components.blocks import GRAPH, view_components
 from dashboard.components.inputs import INPUT, SWITCH, bindings, control_bar, up_to_date
 from dashboard.components.links import REDIRECT, REQUEST
+from dashboard.components.toolbar import hide_ids_switch
+from dashboard.decks import editing
+from dashboard.decks.presenting import presented
+from dashboard.export import routes
 from dashboard.pages import PAGES, open_page
 from processing.errors import KneelabError
 from processing.store import Store
@@ -39,6 +43,7 @@ def create_app(store: Store, prefix: str = "/", policy: Policy | None = None) ->
         enable_mcp=False,
     )
     app.layout = shell.frame()
+    app.layout.children += editing.components()
     _bind_to_url(app)
 
     @app.callback(
@@ -63,6 +68,7 @@ def create_app(store: Store, prefix: str = "/", policy: Policy | None = None) ->
         if page.callbacks:
             page.callbacks(app, store)
     session.register_routes(app, store)
+    routes.register_routes(app, store)
     protect(app, store, policy or Policy())
     return app
 
@@ -73,13 +79,13 @@ def screen(store: Store, address: Address, shown: Mapping[str, Any]) -> dict[str
     Controls that already show what they should are not sent again: redrawing them costs as much as the figures.
     """
     page, context = open_page(store, address)
-    view = page.view(context)
+    view, slide_bar = presented(context, page.view(context))
     filtered = page.about_cohort and not context.snapshot.participants.empty
     panel = context.filters.panel if filtered else ()
     filters = [control for entry in panel for control in entry.controls]
     inputs = no_update if up_to_date(filters, shown) else shell.filter_inputs(panel)
     return {
-        "header": shell.header(context, PAGES),
+        "header": slide_bar or [*shell.header(context, PAGES), hide_ids_switch(context)],
         "filter-summary": shell.filter_summary(context) if filtered else [],
         "filter-inputs": inputs if filtered else [],
         "controls": no_update if up_to_date(view.controls, shown) else control_bar(view.controls),

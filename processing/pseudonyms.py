@@ -71,7 +71,8 @@ def pseudonyms(store: Store, snapshot: Snapshot) -> Pseudonyms:
     with store.database.reading() as connection:
         secret = pseudonym_key(connection)
     groups = snapshot.participants.get("group", pd.Series()).dropna().astype("str")
-    return Pseudonyms(list(snapshot.participants.index), secret, {*snapshot.visit_order, *groups})
+    settings = {*snapshot.visit_order, *snapshot.runs["condition"].unique(), *snapshot.runs["trial"].unique()}
+    return Pseudonyms(list(snapshot.participants.index), secret, {*groups, *settings})
 
 
 def _codes(ids: Collection[str], secret: str) -> dict[str, str]:

@@ -74,8 +74,10 @@ def _demo_store(size: int) -> Path:
 
 
 def _build(store: Path, size: int) -> None:
+    from dashboard.decks.demo import add_demo_deck
     from processing.pipeline import import_study
     from processing.simulate.cohort import write_study
+    from processing.store import Store
 
     workshop = store.with_suffix(".building")
     if workshop.exists():
@@ -86,6 +88,7 @@ def _build(store: Path, size: int) -> None:
             report = import_study(workshop / "study", workshop / store.name, progress)
         if report.refusals:
             raise KneelabError(f"The demo could not be built: {report.refusals[0]}")
+        add_demo_deck(Store(workshop / store.name))
         # A log left by a killed writer of the old store would be replayed into the new one.
         store.with_name(f"{store.name}.wal").unlink(missing_ok=True)
         (workshop / store.name).replace(store)

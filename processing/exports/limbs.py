@@ -100,7 +100,9 @@ def tidy_table(scope: Scope) -> pd.DataFrame:
 def symmetry_table(scope: Scope) -> pd.DataFrame:
     """A row for each symmetry index, beside the two values that it is made of."""
     index = scope.index
-    measures = [each for each in scope.measures if index.values[each].sided and has_symmetry(index.metrics[each.metric])]
+    measures = [
+        each for each in scope.measures if index.values[each].sided and has_symmetry(index.metrics[each.metric])
+    ]
     control = index.control[index.row_person[scope.rows]]
     limb, other_limb = np.where(control, "non_dominant", "injured"), np.where(control, "dominant", "uninjured")
     values, others = (
@@ -116,7 +118,11 @@ def symmetry_table(scope: Scope) -> pd.DataFrame:
         inverse = index.metrics[measure.metric].symmetry == "inverse"
         columns = {
             **_measure_columns(index, measure),
-            **{"limb": limb, "value": value, "other_limb": other_limb, "other_value": other, "symmetry_pct": percent},
+            "limb": limb,
+            "value": value,
+            "other_limb": other_limb,
+            "other_value": other,
+            "symmetry_pct": percent,
             "formula": "100 * other_value / value" if inverse else "100 * value / other_value",
             **row_sources(scope, cell, run),
         }

@@ -47,7 +47,7 @@ def trial_sentences(runs: pd.DataFrame) -> list[str]:
     total, flagged, by_hand = (
         len(part[KEY_COLUMNS].drop_duplicates()) for part in (recorded, recorded[recorded["flags"] != ""], excluded)
     )
-    sentences = [f"Automatic checks flagged {flagged} of {people(total, 'recorded trial')}."] if total else []
+    sentences = [f"Checks flagged {flagged} of the study's {people(total, 'recorded trial')}."] if total else []
     if by_hand:
         sentences.append(f"{people(by_hand, 'trial')} {'was' if by_hand == 1 else 'were'} excluded by hand.")
     return sentences

@@ -62,7 +62,9 @@ def wide_table(scope: Scope, limbs: Sequence[str] = USUAL_LIMBS, *, visits_acros
     names = [*keys, *variable_names([each.stem for each in variables[len(keys) :]], [*keys, *_ABOUT, "filters"])]
     table = pd.DataFrame({name: each.cells.array for name, each in zip(names, variables, strict=True)})
     table = pd.concat([table, pd.DataFrame({**about, "summary": scope.summary})], axis="columns")
-    return Wide(table, _codebook(table, [*(each.about for each in variables), *({"label": v} for v in _ABOUT.values())]))
+    return Wide(
+        table, _codebook(table, [*(each.about for each in variables), *({"label": v} for v in _ABOUT.values())])
+    )
 
 
 def _measured(scope: Scope, limbs: Sequence[str]) -> Iterator[_Variable]:
@@ -104,11 +106,14 @@ def _across_visits(
             yield variable._replace(cells=variable.cells.iloc[first])
             continue
         for visit, places in rows.items():
-            yield _Variable(f"{variable.stem}_{visit}", variable.cells.reindex(places), {**variable.about, "visit": visit})
+            yield _Variable(
+                f"{variable.stem}_{visit}", variable.cells.reindex(places), {**variable.about, "visit": visit}
+            )
 
 
 def _codebook(table: pd.DataFrame, abouts: Sequence[dict[str, str]]) -> pd.DataFrame:
     columns = ["label", "unit", "metric", "task", "condition", "limb", "visit", "origin", "method"]
-    codebook = pd.DataFrame(abouts, columns=columns).fillna("").assign(n=table.count().to_numpy())
+    codebook = pd.DataFrame([dict.fromkeys(columns, "") | about for about in abouts])
+    codebook["n"] = table.count().to_numpy()
     codebook.insert(0, "variable", list(table.columns))
     return codebook

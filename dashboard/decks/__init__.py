@@ -1,0 +1,1 @@
+"""Pinning views to decks, and presenting them."""
