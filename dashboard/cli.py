@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import demo, exporting, importing, questions, serve, upkeep, users
+from dashboard.commands import demo, exporting, importing, inspecting, questions, serve, upkeep, users
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command("demo")(demo.demo)
 app.command("import")(importing.import_folder)
+app.command("inspect")(inspecting.inspect)
 app.command("serve")(serve.serve)
 app.command("compare")(questions.compare)
 app.command("effects")(questions.effects)

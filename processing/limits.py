@@ -33,10 +33,13 @@ def size_in_words(size_bytes: int) -> str:
 
 
 def require_size(path: Path, most_bytes: int) -> None:
-    size_bytes = path.stat().st_size
+    require_bytes(path.name, path.stat().st_size, most_bytes)
+
+
+def require_bytes(file: str, size_bytes: int, most_bytes: int) -> None:
     if size_bytes > most_bytes:
         cause = f"it is {size_in_words(size_bytes)}, and the limit is {size_in_words(most_bytes)}; split it"
-        raise InputError(path.name, cause)
+        raise InputError(file, cause)
 
 
 def require_count(file: str, count: int, most: int, what: str) -> None:

@@ -17,19 +17,18 @@ Every format is brought to these conventions:
 
 from pathlib import Path
 
-from processing.readers.c3d import read_c3d
-from processing.readers.plain import read_plain
+from processing.readers.opening import read_contents
+from processing.readers.picking import pick
 from processing.recording import Recording
 
 # Raise it when a file would now be read differently, so that the next import reads it again.
-READERS_VERSION = 1
+READERS_VERSION = 2
 
 
-def read_recording(path: Path, *, rate_hz: float | None = None, device: str = "") -> Recording:
-    """Raises InputError. `rate_hz` serves where the file has no clock; `device` picks one of several sensors."""
-    if path.suffix.lower() == ".c3d":
-        found = read_c3d(path)
-        return Recording(
-            found.format, tuple(found.signals), tuple(found.events), tuple(d.message for d in found.doubts)
-        )
-    return read_plain(path, rate_hz)
+def read_recording(path: Path, *, rate_hz: float | None = None, device: str = "", sensor: str = "") -> Recording:
+    """Raises InputError, and nothing else.
+
+    `rate_hz` serves where the file has no clock. `device` picks one of several sensors, among those that fit `sensor`,
+    the recordings table's word for what was recorded.
+    """
+    return pick(read_contents(path, rate_hz), sensor, device)

@@ -48,6 +48,10 @@ class Contents:
         if message not in self.notes:
             self.notes.append(message)
 
+    def check_count(self, claimed: int, held: int) -> None:
+        if claimed != held:
+            self.cautions.append(f"The header claims {claimed:,} frames, but the file holds {held:,}; those were read.")
+
     def add(self, name: str, kind: SignalKind, clock: Clock, values: FloatArray, **details: str | float) -> None:
         """Keeps the rows that have a time and all their values. A signal with none is left out."""
         finite = np.isfinite(values)

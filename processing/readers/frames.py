@@ -1,11 +1,12 @@
-"""Finds which way is up in a laboratory, and turns its frame to z up."""
+"""Finds a laboratory's vertical and its unit of length."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from processing.readers.contents import Contents
+from processing.readers.units import factor_of
 from processing.recording import FloatArray
 
 # Proper rotations, so that the frame stays right-handed. Each takes the named direction to +z.
@@ -23,6 +24,8 @@ LOADED_N = 20.0
 _PELVIS = re.compile(r"asi|psi|sacr|ias|ips|hip|pelv", re.IGNORECASE)
 _FOOT = re.compile(r"hee|toe|ank|foot|calc|fcc|mt[125]", re.IGNORECASE)
 _SHORTEST_LEG_M = 0.3
+# Markers on a body span between a thousandth of this and this, so m and mm cannot be confused.
+_WIDEST_BODY_M = 30.0
 
 
 def nearest_axis(direction: FloatArray) -> str:
@@ -47,6 +50,23 @@ def turn_to_z_up(contents: Contents, up: str) -> FloatArray:
     if up != "+z":
         contents.note(f"The laboratory has {up} up; its vectors were turned to z up.")
     return TO_Z_UP[up].T
+
+
+def length_factor(contents: Contents, stated: str, markers: Sequence[FloatArray]) -> float:
+    """Metres in a file's unit of length: as stated, unless the size of the body rules that out."""
+    factor = factor_of(stated, "position")
+    widths = (np.fmax.reduce(markers) - np.fmin.reduce(markers)).max(axis=1) if len(markers) > 3 else np.zeros(1)
+    if not (widths > 0).any():
+        if factor is None and markers:
+            contents.doubt("The file gives no unit of length; the markers were read as mm.")
+        return factor or 1e-3
+    width = float(np.median(widths[widths > 0]))
+    if factor is not None and _WIDEST_BODY_M / 1000 < width * factor < _WIDEST_BODY_M:
+        return factor
+    unit = "mm" if width > _WIDEST_BODY_M else "m"
+    said = f"gives its unit of length as {stated}" if stated else "gives no unit of length"
+    contents.doubt(f"The file {said}; from the size of the body, the markers were read as {unit}.")
+    return 1e-3 if unit == "mm" else 1.0
 
 
 def _standing_axis(paths_m: FloatArray) -> str | None:

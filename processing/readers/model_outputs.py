@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.readers.anatomy import PLANES, SIDES, flexion_sign
 from processing.readers.contents import Clock, Contents
 from processing.readers.units import Unit
 from processing.recording import UNITS, FloatArray, SignalKind
-
-PLANES = ("sagittal", "frontal", "axial")
-SIDES = {"l": "left", "r": "right"}
 
 _LABEL = re.compile(
     r"(?:(?P<side>left|right|l|r)[ _.]?)?"
@@ -70,20 +68,11 @@ def _name(output: Output) -> str | None:
 
 
 def _add_angles(contents: Contents, name: str, output: Output, clock: Clock, angles_deg: FloatArray) -> None:
-    if name.endswith("knee") and flexion_is_negative(angles_deg[:, 0]):
+    if name.endswith("knee") and flexion_sign(angles_deg[:, 0]) < 0:
         contents.note(f"{output.label} has flexion negative; its sign was changed.")
         angles_deg = angles_deg * [-1, 1, 1]
     for index, plane in enumerate("xyz" if name == output.label else PLANES):
         contents.add(f"{name}_{plane}", "angle", clock, angles_deg[:, index], label=output.label, device=output.subject)
-
-
-def flexion_is_negative(knee_deg: FloatArray) -> bool:
-    """A knee bends far in one direction only: past 20°, it is flexion."""
-    known = knee_deg[np.isfinite(knee_deg)]
-    if not len(known):
-        return False
-    low, high = np.quantile(known, [0.01, 0.99])
-    return bool(-low > max(20.0, high))
 
 
 def _unmarked_per_kg(named: dict[str, Output]) -> bool:

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import spearmanr
 
-from processing.readers.plain import read_plain
+from processing.readers import read_recording
 from processing.simulate.cohort import DEMO_SEED, DEMO_SIZE, clinic, hops, write_study
 from processing.simulate.cohort.files import VisitFiles, write_recording
 from processing.simulate.cohort.people import enrol
@@ -92,7 +92,7 @@ def test_a_written_recording_reads_back(tmp_path):
     angles = record_angles(hop.motion, "right", 256, [("thigh", "sagittal")])
     for recording in (hop.recordings["foot"], record_force(hop.motion, "right", 256), angles):
         write_recording(tmp_path / "signal.csv", recording)
-        for written, read in zip(recording.signals, read_plain(tmp_path / "signal.csv", None).signals, strict=True):
+        for written, read in zip(recording.signals, read_recording(tmp_path / "signal.csv").signals, strict=True):
             assert (read.name, read.kind) == (written.name, written.kind)
             assert_allclose(read.time_s, written.time_s, atol=1e-7)
             assert_allclose(read.values, written.values, atol=0.051 if read.kind == "force" else 0.001)

@@ -5,15 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.readers.c3d.analogs import sensor_series, true_analogs
 from processing.readers.c3d.header import check_header
 from processing.readers.c3d.loading import C3d, load_c3d
 from processing.readers.c3d.platforms import Platform, read_platforms
-from processing.readers.c3d.points import length_factor, read_points
+from processing.readers.c3d.points import read_points
 from processing.readers.contents import Clock, Contents
 from processing.readers.events import named_event
 from processing.readers.frames import TO_Z_UP, nearest_axis, turn_to_z_up, up_from_markers
+from processing.readers.imus import checked_imus
+from processing.readers.laboratory import add_plate, add_series
 from processing.readers.model_outputs import add_model_outputs
-from processing.readers.plates import add_plate
 from processing.recording import FloatArray
 
 _WORD = 65_536
@@ -24,10 +26,8 @@ def read_c3d(path: Path) -> Contents:
     c3d = load_c3d(path)
     contents = Contents(path.name, "c3d")
     point_clock, analog_clock = _clocks(contents, c3d)
-    metres = length_factor(contents, c3d)
-    markers, outputs = read_points(c3d, metres)
-    markers = {key: values * metres for key, values in markers.items()}
-    analogs = c3d.analogs
+    markers, outputs, metres = read_points(contents, c3d)
+    analogs = true_analogs(c3d)
     platforms = read_platforms(contents, c3d, analogs, metres)
     to_z_up = turn_to_z_up(contents, _up(contents, c3d, markers, platforms))
 
@@ -38,6 +38,8 @@ def read_c3d(path: Path) -> Contents:
     for (subject, label), path_m in markers.items():
         contents.add(label, "position", point_clock, path_m @ to_z_up, device=subject)
     add_model_outputs(contents, outputs, point_clock, to_z_up)
+    taken = {int(channel) for plate in platforms for channel in plate.channels}
+    add_series(contents, checked_imus(contents, sensor_series(contents, c3d, analogs, taken, analog_clock)))
     _add_events(contents, c3d)
     return contents
 
