@@ -62,6 +62,6 @@ class Page:
 
     def _answer(self, context: Context) -> View:
         if self.about_cohort and context.snapshot.participants.empty:
-            advice = "Load one with “kneelab import FOLDER”, or look around a simulated cohort with “kneelab demo”."
+            advice = "Load one on the Data page or with “kneelab import FOLDER”. “kneelab demo” opens a simulated one."
             return View("This store has no study yet", advice, answered=False)
         return self.build(context)

@@ -11,6 +11,7 @@ from processing.cohort.selection import CONTROL_LIMBS, LIMBS, SUMMARIES, Selecti
 from processing.errors import QuestionError
 
 if TYPE_CHECKING:
+    from processing.pipeline.written import AsWritten
     from processing.snapshot import Snapshot
 
 _WHO, _WHAT, _HOW = "Who", "Which values", "Statistics"
@@ -118,8 +119,8 @@ def compare(
         control_limb=control_limb,
         control_visit=control_visit,
     )
-    snapshot, selection = _open(store, selection, where)
-    write_comparison(compare(snapshot, metric, selection, test, effect, against), as_json)
+    snapshot, selection, written = _open(store, selection, where)
+    write_comparison(compare(snapshot, written.metric(metric), selection, test, effect, against), as_json)
 
 
 def effects(
@@ -160,7 +161,8 @@ def effects(
         control_limb=control_limb,
         control_visit=control_visit,
     )
-    result = effect_table(*_open(store, selection, where), test, effect, correction, metrics)
+    snapshot, selection, written = _open(store, selection, where)
+    result = effect_table(snapshot, selection, test, effect, correction, written.metrics(metrics))
     write_table(result, effect_lines, _format(as_json, as_csv))
 
 
@@ -194,16 +196,21 @@ def correlate(
         include_flagged=not skip_flagged,
         covariates=tuple(covariate or ()),
     )
-    result = correlation_table(*_open(store, selection, where), outcomes, method, correction, metrics)
+    snapshot, selection, written = _open(store, selection, where)
+    outcomes, metrics = written.metrics(outcomes), written.metrics(metrics)
+    result = correlation_table(snapshot, selection, outcomes, method, correction, metrics)
     write_table(result, correlation_lines, _format(as_json, as_csv))
 
 
-def _open(store: Path, selection: Selection, where: list[str] | None) -> "tuple[Snapshot, Selection]":
+def _open(store: Path, selection: Selection, where: list[str] | None) -> "tuple[Snapshot, Selection, AsWritten]":
     from processing.cohort.where import narrowed
+    from processing.pipeline.written import AsWritten
     from processing.store import Store
 
-    snapshot = Store(store).snapshot()
-    return snapshot, narrowed(snapshot, selection, where or ())
+    opened = Store(store)
+    snapshot, written = opened.snapshot(), AsWritten(opened)
+    conditions = [written.condition(condition) for condition in where or ()]
+    return snapshot, narrowed(snapshot, written.selection(selection), conditions), written
 
 
 def _format(as_json: bool, as_csv: bool) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.commands.common import DEFAULT_STORE, StoreOption
+from dashboard.commands.common import DEFAULT_STORE, StoreOption, say
 
 
 def serve(
@@ -33,7 +33,11 @@ def serve(
     """Serve the dashboard."""
     from dashboard import server
     from dashboard.commands.users import ensure_admin
+    from processing.store import Store
 
     if create_admin:
         ensure_admin(db)
+    if not db.exists():
+        Store(db, create=True)
+        say(f"There was no store at {db}, so an empty one was made. Its Data page takes a study.")
     server.serve(db, host, port, prefix, trusted_proxy=trusted_proxy, session_hours=session_hours)

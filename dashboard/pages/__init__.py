@@ -8,6 +8,7 @@ from dashboard.pages import (
     cohort,
     compare,
     coordination,
+    data,
     decks,
     effects,
     export,
@@ -35,6 +36,7 @@ PAGES: tuple[Page, ...] = (
     participant.PAGE,
     decks.PAGE,
     export.PAGE,
+    data.PAGE,
 )
 
 
@@ -43,11 +45,11 @@ def _not_found(context: Context) -> View:
 
 
 def open_page(store: Store, address: Address) -> tuple[Page, Context]:
-    """The page at an address, and the context for its `view`. An address that names no page leads to the first."""
+    """The page at an address, and the context for its `view`. With no page named: the first, or Data if it is empty."""
     snapshot = store.snapshot()
     if (code := address.get("participant") or "").startswith(PREFIX):
         address = address.changed({"participant": pseudonyms(store, snapshot).ids.get(code, code)})
-    name = address.page or PAGES[0].name
+    name = address.page or (data.PAGE if snapshot.participants.empty else PAGES[0]).name
     page = next((page for page in PAGES if page.name == name), Page(name, "Not found", _not_found, about_cohort=False))
     return page, Context(store, snapshot, Address(name, address.parameters))
 

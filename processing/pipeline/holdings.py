@@ -55,6 +55,11 @@ def read_holdings(database: Database | None) -> Holdings:
         )
 
 
+def kept_mappings(database: Database) -> tuple[ColumnMapping, ...]:
+    with database.reading() as connection:
+        return _mappings(connection)
+
+
 def remember_source(database: Database, name: str, memory: Memory) -> None:
     with database.writing(changes_data=False) as connection:
         memories = {source: asdict(each) for source, each in (_memories(connection) | {name: memory}).items()}

@@ -56,14 +56,19 @@ class ImportReport:
             for table, count in self.set_aside.items()
             if count
         ]
+        lines += self.remarks()
+        if self.refusals:
+            lines.append(f"Refused: {len(self.refusals)}. Whatever the store held for these is as it was.")
+        return lines
+
+    def remarks(self) -> list[str]:
+        lines = []
         if self.formats:
             lines.append(f"Signal files: {', '.join(f'{count} {name}' for name, count in self.formats.items())}.")
         if self.reanalysed:
             lines.append(f"Analysed again from their stored signals: {self.reanalysed} trials.")
         if self.flagged:
-            lines.append(f"Flagged trials: {self.flagged}. The dashboard and `kneelab export metrics` say why.")
-        if self.refusals:
-            lines.append(f"Refused: {len(self.refusals)}. Whatever the store held for these is as it was.")
+            lines.append(f"Flagged trials: {self.flagged}. The Cohort page and the metrics export say why.")
         return lines
 
     def in_brief(self) -> str:

@@ -76,9 +76,7 @@ def _target(archive: Path, entry: zipfile.ZipInfo, folder: Path) -> Path:
         raise InputError(archive.name, f"its entry {name!r} is a link; zip the file itself")
     if entry.flag_bits & _ENCRYPTED_FLAG or entry.compress_type not in _METHODS:
         raise InputError(archive.name, "it has a password or an unusual compression; make a plain zip")
-    if entry.file_size > limits.SIGNAL_FILE_BYTES:
-        size, most = map(limits.size_in_words, (entry.file_size, limits.SIGNAL_FILE_BYTES))
-        raise InputError(archive.name, f"its entry {name!r} is {size}, and the limit is {most}")
+    limits.require_bytes(f"{name} in {archive.name}", entry.file_size, limits.SIGNAL_FILE_BYTES)
     return target
 
 

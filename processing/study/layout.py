@@ -31,7 +31,7 @@ def choose_grid(grids: Sequence[Grid], table: str, study: Study) -> Grid:
     likely = [grid for grid in grids if _header_score(grid.rows[_header_row(grid)])[0]] or grids
     if len(grids) == 1:
         return grids[0]
-    answer = study.answer(sheet_question([grid.sheet for grid in grids]))
+    answer = study.answer(sheet_question([grid.sheet for grid in (*likely, *grids)]))
     if asked := [grid for grid in grids if grid.sheet == answer]:
         return asked[0]
     if answer and not table:

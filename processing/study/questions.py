@@ -16,6 +16,11 @@ class Question:
     choices: Mapping[str, str]  # each with its meaning
 
     @property
+    def first_choice(self) -> str:
+        """What is assumed where the file gives no cause to ask."""
+        return next(iter(self.choices))
+
+    @property
     def advice(self) -> str:
         return " or ".join(f"--{self.option}={choice} ({meaning})" for choice, meaning in self.choices.items())
 
@@ -55,7 +60,7 @@ NO_CODES = "none"
 
 def missing_question(codes: str) -> Question:
     """`codes` are separated by commas."""
-    choices = {codes: "read as blank", NO_CODES: "these are real values"}
+    choices = {codes: "yes, read it as blank", NO_CODES: "no, it is a real value"}
     return Question(MISSING, f"Does {codes.replace(',', ' or ')} stand for a missing value?", choices)
 
 

@@ -161,8 +161,8 @@ class Sheet:
     def _question_about(self, code: float) -> None:
         """One question covers all of a study's codes."""
         asked = self.study.questions.get(MISSING)
-        earlier = next(iter(asked.choices)).split(",") if asked else []
-        self.study.answer(missing_question(",".join(dict.fromkeys([*earlier, f"{code:g}"]))))
+        earlier = asked.first_choice.split(",") if asked else []
+        self.study.answer(missing_question(",".join(sorted({*earlier, f"{code:g}"}))))
 
 
 @dataclass(frozen=True, slots=True)
