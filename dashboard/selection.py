@@ -199,7 +199,8 @@ def _ask_setting(
     tasks = _in_order(list(dict.fromkeys(task for entry in entries for task in entry.tasks)))
     if selection.by != "task" and "task" not in without and (one_metric or len(tasks) > 1):
         options = {**everything, **{task: task_label(task) for task in tasks if task or one_metric}}
-        task = context.form.choice("task", "Task", options, elsewhere={ANY, *(each.task for each in others)})
+        default = catalogue.fullest_task(context.snapshot, entries[0].measures) if one_metric else None
+        task = context.form.choice("task", "Task", options, default, elsewhere={ANY, *(each.task for each in others)})
     conditions = {each: each or "None" for entry in entries for each in entry.conditions(None if task == ANY else task)}
     if selection.by != "condition" and "condition" not in without and (one_metric or len(conditions) > 1):
         known = {ANY, *(each.condition for each in others)}

@@ -21,7 +21,7 @@ def control_input(control: Control, *, labelled: bool = True) -> Any:
     if control.kind == "switch":
         return dmc.Switch(id=identity, label=control.label, checked=control.value)
     if control.tabs:
-        return dmc.SegmentedControl(id=identity, data=_listed(control.options), value=str(control.value))
+        return dmc.SegmentedControl(id=identity, data=_listed(control.options), value=str(control.value), color="brand")
     common: dict[str, Any] = {"id": identity, "label" if labelled else "aria-label": control.label}
     if control.kind == "number":
         value = "" if control.value is None else control.value

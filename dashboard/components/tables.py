@@ -12,6 +12,7 @@ from dashboard.view import Column, Table
 MAX_PLAIN_ROWS = 30
 GRID_ROWS_IN_SIGHT = 14
 GRID_ROW_PX = 38
+_WRAPS_FROM = 36
 
 
 def table_component(table: Table) -> Any:
@@ -44,29 +45,36 @@ def _grid(table: Table) -> Any:
         _grid_column(index, column, max((len(texts[index]) for texts in shown), default=0))
         for index, column in enumerate(table.columns)
     ]
+    short = len(rows) <= MAX_PLAIN_ROWS
+    options = {"rowHeight": GRID_ROW_PX, "enableCellTextSelection": True, "animateRows": False}
     return dag.AgGrid(
         id={"type": "grid", "name": table.name},
         rowData=rows,
         columnDefs=columns,
         rowClassRules={"current": "params.data.current"},
-        dashGridOptions={"rowHeight": GRID_ROW_PX, "enableCellTextSelection": True, "animateRows": False},
-        style={"height": (min(len(rows), GRID_ROWS_IN_SIGHT) + 2) * GRID_ROW_PX},
+        dashGridOptions={**options, "domLayout": "autoHeight" if short else "normal"},
+        style={"height": "auto" if short else (GRID_ROWS_IN_SIGHT + 2) * GRID_ROW_PX},
         className="grid",
     )
 
 
 def _grid_column(index: int, column: Column, longest: int) -> dict[str, Any]:
-    characters = min(max(longest, len(column.label) + 2), 44)
+    """A heading wraps, and so does long text, so that a wide table still fits."""
+    wraps = longest > _WRAPS_FROM and not column.numeric
+    heading = max(len(column.label) // 2 + 3, *(len(word) + 1 for word in column.label.split(" ")))
+    characters = max(min(longest, _WRAPS_FROM) if wraps else longest, heading)
     definition: dict[str, Any] = {
         "colId": str(index),
         "headerName": column.label,
         "valueGetter": {"function": f"params.data.values[{index}]"},
         "valueFormatter": {"function": f"params.data.texts[{index}]"},
-        "tooltipValueGetter": {"function": f"params.data.texts[{index}]"} if longest > characters else None,
+        "wrapHeaderText": True,
+        "autoHeaderHeight": True,
+        **({"wrapText": True, "autoHeight": True, "cellClass": "wrapped"} if wraps else {}),
         "type": "rightAligned" if column.numeric else None,
         "cellRenderer": "RowLink" if index == 0 else None,
-        "flex": characters + 4,
-        "minWidth": characters * 7 + 32,
+        "flex": min(max(longest, heading), 90) + 4,
+        "minWidth": characters * 7 + 26,
     }
     return {key: value for key, value in definition.items() if value is not None}
 

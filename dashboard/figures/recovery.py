@@ -21,7 +21,8 @@ _CHANGE_COLOURS = {
     **dict.fromkeys(("worsened", "fell"), theme.WINE),
 }
 _MOST_NAMED = 45
-_LEGEND = {"font": {"size": 14}}
+_LEGEND = {"font": {"size": 14}, "xref": "container", "x": 0.02}
+_SHORT_VERDICTS = {PASSES_ON_WEAK_LIMB: "weak other limb"}
 
 
 def trajectory_figure(result: Trajectories, colour: Callable[[str], str], shown_id: points.ShownId) -> PlotlyFigure:
@@ -166,7 +167,7 @@ def _by_verdict(
 ) -> list[theme.PlotlyTrace]:
     return [
         points.people(own, own[x], own[y], colour, shown_id, own["detail"].tolist())
-        | {"name": f"{formats.sentence_case(verdict)} ({len(own)})"}
+        | {"name": f"{formats.sentence_case(_SHORT_VERDICTS.get(verdict, verdict))} ({len(own)})"}
         for verdict, colour in colours.items()
         if len(own := table[table["verdict"] == verdict])
     ]

@@ -93,12 +93,12 @@ def rule(axis: str, at: float, dash: str = "solid", colour: str = MUTED) -> dict
     """A line across the plot, at a value of the axis "x", "y" or "y2"."""
     own, other = ("x", "y") if axis.startswith("x") else ("y", "x")
     ends = {f"{own}ref": axis, f"{own}0": at, f"{own}1": at, f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
-    return {"type": "line", "layer": "below", "line": {"color": colour, "width": 1.3, "dash": dash}, **ends}
+    return {"type": "line", "layer": "between", "line": {"color": colour, "width": 1.3, "dash": dash}, **ends}
 
 
 def band(axis: str, low: float, high: float, colour: str = FAINT, opacity: float = 0.18) -> dict[str, Any]:
     """Shades the plot between two values of an axis."""
-    fill = {"type": "rect", "line": {"width": 0}, "fillcolor": translucent(colour, opacity)}
+    fill = {"type": "rect", "layer": "below", "line": {"width": 0}, "fillcolor": translucent(colour, opacity)}
     return {**rule(axis, low), **fill, f"{axis[0]}1": high}
 
 
@@ -117,7 +117,7 @@ def corner_label(text: str) -> dict[str, Any]:
 def category_axis(ticks: Sequence[str], **settings: Any) -> dict[str, Any]:
     """Labels, already escaped, at 0, 1, 2… Plotly's own categories would merge equal labels and sort numbers."""
     places = {"tickvals": list(range(len(ticks))), "ticktext": list(ticks)}
-    return {**places, "tickfont": {"color": INK}, "fixedrange": True, **settings}
+    return {**places, "ticks": "", "tickfont": {"color": INK}, "fixedrange": True, **settings}
 
 
 def translucent(colour: str, opacity: float) -> str:

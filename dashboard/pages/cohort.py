@@ -11,7 +11,6 @@ from dashboard.selection import ask_columns
 from dashboard.view import Block, Column, Figure, Note, Provenance, Table, View, records
 from processing.cohort import overview
 from processing.cohort.selection import Selection
-from processing.cohort.wording import listing
 from processing.vocabulary import TrialKey
 
 # Beyond this a person is narrower than a few pixels.
@@ -39,7 +38,7 @@ def build(context: Context) -> View:
 
 
 def _finding(sizes: pd.DataFrame, available: pd.DataFrame, doubtful: pd.DataFrame) -> str:
-    groups = listing([f"{size} {group}" for group, size in zip(sizes["group"], sizes["n"], strict=True)])
+    groups = ", ".join([f"{group}: {size}" for group, size in zip(sizes["group"], sizes["n"], strict=True)])
     people = formats.counted(int(sizes["n"].sum()), "participant") + (f" ({groups})" if len(sizes) > 1 else "")
     if available.empty:
         return f"{people}, with no data yet."

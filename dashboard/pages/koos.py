@@ -58,7 +58,12 @@ def build(context: Context) -> View:
         *(_heat_map(context, table, ranked, method, (label, outcome)) if table["r"].notna().any() else []),
         *notes(context, result.notes),
         *_scatter(context, measure, label, outcome, result.selection, method, _profiles(context, everyone, selection)),
-        _numbers(context, ranked, own_plain if selection.covariates else None, _SYMBOLS[method]),
+        _numbers(
+            context,
+            ranked.assign(current=ranked["label"] == label),
+            own_plain if selection.covariates else None,
+            _SYMBOLS[method],
+        ),
         *doubtful_trials(context, result.provenance),
     ]
     n = " ".join(filter(None, (formats.sentence_case(among), formats.count_range(own["n"]))))
@@ -165,7 +170,7 @@ def _numbers(context: Context, ranked: pd.DataFrame, unadjusted: pd.DataFrame | 
         ranked = ranked.assign(**{f"plain_{key}": ranked["label"].map(before[key]) for key in ("r", "p_adjusted")})
         plain = [
             Column(f"Unadjusted {symbol}", "plain_r", formats.effect),
-            Column("Its corrected p", "plain_p_adjusted", formats.p_value),
+            Column("Unadjusted, corrected p", "plain_p_adjusted", formats.p_value),
         ]
         symbol = f"Partial {symbol}"
     rows = records(ranked)

@@ -12,7 +12,7 @@ from dashboard.provenance import describe_setting, doubtful_trials, notes, point
 from dashboard.recovery.course import require_visits
 from dashboard.selection import ask_metric, ask_population, ask_selection, require_metrics
 from dashboard.view import Block, Column, Figure, Sentence, Table, View, records
-from processing.cohort import catalogue
+from processing.cohort import catalogue, wording
 from processing.cohort.change import Change, Thresholds, change
 from processing.cohort.correlations import KOOS
 from processing.cohort.selection import Selection
@@ -71,11 +71,12 @@ def _people(context: Context, result: Change, person: Address) -> Table:
             verdict=formats.sentence_case(row["verdict"]),
             acceptable="Yes" if with_state and row["acceptable"] else "No",
         )
+    number = partial(formats.fixed, decimals=wording.decimals_for(result.table["before"].std(), rows[0]["before"]))
     columns = [
         Column("Participant", "who"),
-        Column(result.start, "before", formats.number),
-        Column(result.end, "after", formats.number),
-        Column("Change", "change", formats.number),
+        Column(f"Visit {result.start}", "before", number),
+        Column(f"Visit {result.end}", "after", number),
+        Column("Change", "change", number),
         *([Column("Verdict", "verdict")] if math.isfinite(result.threshold) else []),
         *([Column(f"Acceptable at {result.end} ({result.acceptable_state:g})", "acceptable")] if with_state else []),
     ]

@@ -25,7 +25,7 @@ from processing.cohort.wording import listing
 from processing.errors import QuestionError
 
 _ORDER = (PASSES_ON_WEAK_LIMB, FAILS, PASSES)
-_MOST_NAMED = 12
+_MOST_NAMED = 6
 
 
 def build(context: Context) -> View:
@@ -82,13 +82,15 @@ def _finding(context: Context, result: Symmetry) -> str:
     finding = f"{table['passes'].sum()} of {len(table)} reached {result.cutoff_pct:g} % symmetry"
     weak = [context.shown_id(who) for who in table.loc[table["verdict"] == PASSES_ON_WEAK_LIMB, "participant"]]
     if weak:
-        return f"{finding}, {len(weak)} of them only because the other limb is weak too: {listing(weak, _MOST_NAMED)}."
+        names = f": {listing(weak)}" if len(weak) <= _MOST_NAMED else ""
+        return f"{finding}, {len(weak)} of them only because the other limb is weak too{names}."
     judged = table["passes"].any() and table.loc[table["passes"], "injured_pct_of_controls"].notna().all()
     return f"{finding}, none of them on a weak other limb." if judged else f"{finding}."
 
 
 def _people(context: Context, result: Symmetry, person: Address) -> Table:
-    rows = sorted(records(result.table), key=lambda row: (_ORDER.index(row["verdict"]), row["symmetry_pct"]))
+    weakest_first = result.table.sort_values(["uninjured_pct_of_controls", "symmetry_pct"])
+    rows = sorted(records(weakest_first), key=lambda row: _ORDER.index(row["verdict"]))
     for row in rows:
         row.update(who=context.shown_id(row["participant"]), link=person.changed({"participant": row["participant"]}))
         row["verdict"] = formats.sentence_case(row["verdict"])
@@ -103,7 +105,10 @@ def _people(context: Context, result: Symmetry, person: Address) -> Table:
         columns.append(Column(label + unit, limb, formats.number))
         if result.controls.n:
             columns += [
-                Column("% of controls", {f"{limb}_pct_of_controls": f"{label}, % of controls"}, percent),
-                Column("Percentile", {f"{limb}_percentile": f"{label}, percentile among controls"}, formats.count),
+                Column(f"{label}, % of controls", f"{limb}_pct_of_controls", percent),
+                Column(f"{label}, percentile", f"{limb}_percentile", formats.count),
             ]
-    return Table("people", columns, rows, sortable=True, title="Every injured participant")
+    caption = "To pass on a weak other limb is to fail with the controls' mean in that limb's place." * bool(
+        result.controls.n
+    )
+    return Table("people", columns, rows, sortable=True, title="Every injured participant", caption=caption)

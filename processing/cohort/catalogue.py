@@ -1,6 +1,6 @@
 """What a study offers to choose from, for the filter panel."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -127,6 +127,12 @@ def with_defaults(
         present = np.logical_or.reduce([table[measure].present for measure in measures])
         selection = replace(selection, visit=_first_visit(index, selection, present))
     return design_many(index, table, measures, selection).selection
+
+
+def fullest_task(snapshot: Snapshot, measures: Sequence[Measure]) -> str:
+    """The task in which the most people and visits have a value."""
+    index = index_of(snapshot)
+    return max(measures, key=lambda each: int((index.values.get(each) or index.curves[each]).present.sum())).task
 
 
 def visits_of(snapshot: Snapshot, selection: Selection, metric: str) -> list[str]:

@@ -22,7 +22,7 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
     selection = design.selection
     sided = any(is_sided(index, design, measure) for measure in design.measures)
     notes = [*limb_notes(index, selection, samples), *_one_limb(index, design, samples)] if sided else []
-    notes += swapped_limbs(index, design)
+    notes += [*swapped_limbs(index, design), *mixed_groups(index, selection, samples)]
     metrics = [index.metrics[name] for name in dict.fromkeys(measure.metric for measure in design.measures)]
     if selection.summary == "best":
         undirected = [metric.label for metric in metrics if metric.better == "neither" and not metric.circular]
@@ -37,6 +37,16 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
         mixed = dict.fromkeys(source.methods["source"] + " " + source.methods["method"])
         notes.append(f"The values come from more than one method or setting: {listing([m.strip() for m in mixed])}.")
     return [*notes, *blank_cell_notes(index, selection), *trial_notes(selection, source)]
+
+
+def mixed_groups(index: Index, selection: Selection, samples: Sequence[Sample]) -> list[str]:
+    """Grouped by sex or by visit, each group holds the controls too, which is seldom what was meant."""
+    if selection.by in (None, "group") or "group" in selection.covariates:
+        return []
+    persons = [sample.units.person[any_known(sample.values, 0)] for sample in samples]
+    if not any(index.patient[person].any() and index.control[person].any() for person in persons):
+        return []
+    return ["Injured people and controls are taken together in these groups. Filter to one kind to see it alone."]
 
 
 def trial_notes(selection: Selection, source: Provenance) -> list[str]:

@@ -202,6 +202,6 @@ def _tally(
 ) -> str:
     if np.isnan(threshold):
         return f"{metric.label} rose in {(gain > 0).sum()} and fell in {(gain < 0).sum()} of {len(gain)}"
-    amount = wording.with_unit(f"{threshold:.3g}", metric.unit)
-    up, down = (f"{word} in {verdicts.count(word)}" for word in _better_first(words))
-    return f"{metric.label} {up} and {down} of {len(gain)} by at least the {label} of {amount}"
+    amount = wording.with_unit(f"{float(f'{threshold:.3g}'):g}", metric.unit)
+    up, down = (f"{word} in {verdicts.count(word) or 'none'}" for word in _better_first(words))
+    return f"{metric.label} {up} of {len(gain)} by at least the {label} of {amount}, and {down}"

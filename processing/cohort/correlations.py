@@ -232,7 +232,7 @@ def _mixture(index: Index, sample: Sample, selection: Selection) -> list[str]:
 def _sentence(label: str, outcome: Metric, r: Estimate, p: float, n: int, selection: Selection) -> str:
     if np.isnan(r.value):
         return f"The correlation of {label} with {outcome.label} could not be computed (n = {n})."
-    adjusted = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
+    adjusted = f", adjusted for {wording.listing(selection.covariates)}," if selection.covariates else ""
     return (
         f"The correlation of {label} with {outcome.label}{adjusted} was {strength(r.value)}: "
         f"{r.label} = {wording.estimate_text(r, 3)}, {wording.p_text(p)}, n = {n}."

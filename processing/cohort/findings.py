@@ -42,7 +42,8 @@ def of_correlations(
     verb = "went" if before else "clearly went"
     finding = f"{_share(len(before), int(unadjusted['r'].count()))} {verb} with {outcome} {_after(correction)}"
     if covariates:
-        kept = f"{len(before & after) or 'none'} of them still did" if before else ""
+        survivors = "all" if before <= after else len(before & after) or "none"
+        kept = f"{survivors} of them still did" if before else ""
         gained = f"{len(after - before)} {'more ' if before else ''}did" if after - before else ""
         outcomes = " and ".join(filter(None, (kept, gained))) or "still none did"
         finding += f"; adjusted for {wording.listing(covariates)}, {outcomes}"

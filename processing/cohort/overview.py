@@ -124,9 +124,10 @@ def availability(snapshot: Snapshot, selection: Selection) -> pd.DataFrame:
     task, source = runs["task"].astype("str"), runs["source"].astype("str")
     kinds = task.replace(TASK_LABELS).where(task != "", source.replace(_SOURCE_LABELS))
     counted, gave = index.kept["counted"][chosen], index.run_has_data[chosen]
-    states = {"usable": counted & gave, "flagged": counted & gave & index.run_flagged[chosen], "excluded": ~counted}
+    states = {"usable": counted & gave, "flagged": counted & index.run_flagged[chosen], "excluded": ~counted}
     keys = runs[KEY_COLUMNS].astype("str").assign(data=kinds, row=index.run_row[chosen], **states)
     trials = keys.groupby([*KEY_COLUMNS, "data", "row"], sort=False).any()
+    trials["flagged"] &= trials["usable"]
     trials.insert(2, "unusable", ~(trials["usable"] | trials["excluded"]))
     counts = trials.groupby(["row", "participant", "visit", "data"], sort=False).sum().reset_index()
     order = np.lexsort((index.row_visit[counts["row"]], index.row_person[counts["row"]]))

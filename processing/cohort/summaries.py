@@ -62,7 +62,8 @@ def usable_samples(index: Index, design: Design) -> tuple[Design, list[Sample], 
         each for each, has, why in zip(design.measures, has_values, reasons, strict=True) if not (has or why)
     ]:
         labels = [measure_label(index.metrics[each.metric], each) for each in absent_here]
-        notes.append(Routine(f"Not listed, for want of values in this selection and visit: {listing(labels, 3)}."))
+        when = f" at visit {design.selection.visit}" if design.selection.visit else ""
+        notes.append(Routine(f"Not listed, as nobody here has them{when}: {listing(labels, 2)}."))
     design = replace(design, measures=tuple(each for each, keep in zip(design.measures, kept, strict=True) if keep))
     return design, [replace(sample, values=sample.values[kept]) for sample in samples], notes
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from processing.analyses.base import Metric
 from processing.cohort import accounting, wording
-from processing.cohort.cautions import blank_cell_notes, limb_notes, one_limb_note, trial_notes
+from processing.cohort.cautions import blank_cell_notes, limb_notes, mixed_groups, one_limb_note, trial_notes
 from processing.cohort.design import Design, Group, design_one
 from processing.cohort.index import SIDELESS, Index, index_of, summary_rule
 from processing.cohort.limbs import by_role, units_of
@@ -109,7 +109,13 @@ def waveforms(
         test=test,
         left_out=accounting.left_out(index, design, samples, UNPAIRED, index.curves),
         provenance=source,
-        notes=(*untested, *notes, *blank_cell_notes(index, selection), *trial_notes(selection, source)),
+        notes=(
+            *untested,
+            *notes,
+            *mixed_groups(index, selection, samples),
+            *blank_cell_notes(index, selection),
+            *trial_notes(selection, source),
+        ),
         finding=_finding(metric, groups, test),
         sentence=_sentence(metric, groups, test, _method(paired, selection)) + wording.origin_text(source.origins),
     )

@@ -161,6 +161,4 @@ def _mid_sentence(label: str) -> str:
 def correction_note(correction: str, tests: int) -> str:
     if correction == "none":
         return f"p is not corrected for the {people(tests, 'test')} in this table."
-    return Routine(
-        f"Adjusted p is by {CORRECTIONS[correction]}'s method, over the {people(tests, 'test')} in this table."
-    )
+    return Routine(f"p is corrected by the {CORRECTIONS[correction]} method, over {people(tests, 'test')}.")

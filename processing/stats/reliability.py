@@ -78,5 +78,5 @@ def single_trial_limits(differences: Floats, person: Ints) -> tuple[float, float
     within = ratio(np.square(differences - means[person]).sum(), total - len(sizes))
     between = ratio(sizes @ np.square(means - bias), len(sizes) - 1)
     usual_size = ratio(total**2 - sizes @ sizes, (len(sizes) - 1) * total)
-    margin = _Z * np.sqrt(within + np.maximum(between - within, 0) / usual_size)
+    margin = _Z * np.sqrt(within + (between - within) / usual_size)
     return float(bias - margin), float(bias + margin)
