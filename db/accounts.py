@@ -34,7 +34,8 @@ def signal_change(store: Path) -> None:
     path = files.beside(store, ".signal")
     path.unlink(missing_ok=True)
     path.write_text(secrets.token_hex(16), encoding="ascii")
-    files.match_access(store, path)
+    if store.exists():
+        files.match_access(store, path)
 
 
 def signal(store: Path) -> tuple[int, bytes]:

@@ -84,7 +84,9 @@ def connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
             if not read_only:
                 files.start_wal(path)
             yield connection
-    except _FILE_ERRORS as error:
+    except duckdb.Error as error:
+        if not (isinstance(error, _FILE_ERRORS) or _mentions(error, _DAMAGED)):
+            raise
         raise _explained(path, error) from error
     finally:
         if not read_only:

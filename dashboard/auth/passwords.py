@@ -9,12 +9,14 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from processing.errors import KneelabError
 
 SHORTEST, LONGEST = 8, 1024
+# 32 MB of memory and three passes. Each hash names its own settings, so these can be raised.
+_METHOD = "scrypt:32768:8:3"
 
 
 def hashed(password: str) -> str:
     if not SHORTEST <= len(password) <= LONGEST:
         raise KneelabError(f"A password needs at least {SHORTEST} characters, and at most {LONGEST}.")
-    return generate_password_hash(_normal(password), method="scrypt")
+    return generate_password_hash(_normal(password), method=_METHOD)
 
 
 def matches(password: str, password_hash: str | None) -> bool:

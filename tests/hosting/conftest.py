@@ -1,15 +1,24 @@
 import shutil
+from unittest.mock import patch
 
 import pytest
 
 from dashboard.app import create_app
+from dashboard.auth import passwords
 from processing.store import Store
 from tests.dashboard.study import build_store
 from tests.hosting.site import PREFIX, add_user, log_in
 
 
-@pytest.fixture(scope="session")
-def stores(tmp_path_factory):
+@pytest.fixture(scope="package", autouse=True)
+def quick_hashes():
+    """A real hash is slow on purpose. The browser's login test uses one."""
+    with patch.object(passwords, "_METHOD", "scrypt:1024:8:1"):
+        yield
+
+
+@pytest.fixture(scope="package")
+def stores(tmp_path_factory, quick_hashes):
     """One without accounts, and one with the editor eve and the viewer vic. Not to be changed."""
     plain = build_store(tmp_path_factory.mktemp("hosting"))
     guarded = shutil.copy(plain, plain.with_name("guarded.duckdb"))
