@@ -43,6 +43,10 @@ class Clocks:
     stated_hz: float | None = None
     given_hz: float | None = None
 
+    def __post_init__(self) -> None:
+        if lines := self.block.short_lines:
+            self.contents.doubt(f"Rows that lack cells were left out: {len(lines)}, from line {lines[0]}.")
+
     def from_rows(self) -> Clock:
         return self._counted(np.arange(len(self.block.values), dtype=np.float64))
 
@@ -131,7 +135,7 @@ class Clocks:
             return stamps
         wrap = next((wrap for wrap in sorted(_WRAPS) if wrap > stamps.max()), np.inf)
         usual = np.median(steps[~back]) if not back.all() else 0.0
-        wrapped = (steps + wrap < min(wrap / 4, 1000 * usual)) & (stamps.min() >= 0)
+        wrapped = (steps + wrap < min(wrap / 4, 200 * usual)) & (stamps.min() >= 0)
         if (wrong := back & ~wrapped).any():
             at = int(wrong.argmax())
             cause = f"{name} goes back from {stamps[at]:.15g} to {stamps[at + 1]:.15g}; are two recordings joined here?"

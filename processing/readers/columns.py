@@ -78,9 +78,6 @@ def read_columns(clocks: Clocks, columns: Sequence[Column]) -> list[Series]:
 def gather(
     contents: Contents, block: Block, columns: Sequence[Column], clock_of: Callable[[Column], Clock]
 ) -> list[Series]:
-    if block.short_lines:
-        count, line = len(block.short_lines), block.short_lines[0]
-        contents.doubt(f"Rows that lack cells were left out: {count}, from line {line}. The file may be damaged.")
     gathered = []
     for (name, device), axes in _grouped(columns).items():
         first = next(iter(axes.values()))

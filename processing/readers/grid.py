@@ -17,6 +17,7 @@ from processing.text import BLANKS, SEPARATORS, is_blank, parse_number, split_li
 TIME_OF_DAY = re.compile(r"(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2}(?:[.,:]\d+)?)")
 
 _HEAD_LINES = 2_000
+_NOTHING = ' \t,;|"'
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
 _DATE_AND_TIME = re.compile(rf"(?:[\d/.-]{{6,10}}[T _])?{TIME_OF_DAY.pattern}\s?(?:Z|[AP]M|[+-][\d:]+)?")
 _QUOTED_DECIMAL_COMMA = re.compile(r'"\s*-?\d+,\d+(?:[eE][-+]?\d+)?"')
@@ -74,21 +75,22 @@ class Grid:
 
     def filled(self, start: int = 0, stop: int | None = None) -> list[int]:
         """The indexes of the lines that hold more than separators."""
-        return [index for index, line in enumerate(self.lines[start:stop], start) if line.strip(' \t,;|"')]
+        return [index for index, line in enumerate(self.lines[start:stop], start) if line.strip(_NOTHING)]
 
     @cached_property
     def data_start(self) -> int:
         """The index of the first line of numbers that more numbers follow. Past the end if there is none."""
-        found = None
+        found, broken = None, False
         for index, line in enumerate(self.lines):
-            if not line.strip(' \t,;|"'):
+            if not line.strip(_NOTHING):
                 continue
             if not self._is_data(index):
-                found = None
-            elif found is None:
-                found = index
+                broken = True
+            # Numbers on both sides of a line of text are one table, with a bad row, only if they look alike.
+            elif found is None or (broken and self._pattern(found) != self._pattern(index)):
+                found, broken = index, False
             else:
-                break
+                return found
         return len(self.lines) if found is None else found
 
     @cached_property
@@ -118,11 +120,14 @@ class Grid:
             raise InputError(self.file, "it has fewer than two samples")
         return block
 
-    def _is_data(self, index: int) -> bool:
+    def _pattern(self, index: int) -> list[bool]:
+        """For each of a line's first filled cells, whether it is a number or a time."""
         cells = [cell for cell in self.cells(index)[:50] if not is_blank(cell)]
-        numeric = [parse_number(cell.replace(",", ".")) is not None or _DATE_AND_TIME.fullmatch(cell) for cell in cells]
-        count = sum(map(bool, numeric))
-        return count > 0 and (2 * count > len(cells) or (bool(numeric[0]) and 3 * count >= len(cells)))
+        return [parse_number(c.replace(",", ".")) is not None or bool(_DATE_AND_TIME.fullmatch(c)) for c in cells]
+
+    def _is_data(self, index: int) -> bool:
+        numeric = self._pattern(index)
+        return any(numeric) and (2 * sum(numeric) > len(numeric) or (numeric[0] and 3 * sum(numeric) >= len(numeric)))
 
 
 def _only_numbers(body: str, separator: str, shape: tuple[int, int]) -> FloatArray | None:
@@ -172,7 +177,7 @@ def _even_rows(
     rows: list[str] = []
     kept, counts = [], []
     for index, row in enumerate(body.split("\n")):
-        if not row.strip(' \t,;|"') or row.startswith(("#", "//")):
+        if not row.strip(_NOTHING) or row.startswith(("#", "//")):
             continue
         count = row.count(separator) + 1
         if count > width or '"' in row:

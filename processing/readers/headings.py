@@ -74,6 +74,7 @@ _MUSCLE = re.compile(
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _UNCALIBRATED = re.compile(r"a\.? ?u\.?|counts?|lsb|bits?|raw|adc|no.?units?|local.*|%.*|bw|.*/.*", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
+_CAPITALS = re.compile(r"(ACC|GYRO?|MAG|COP|GRF)(?=[xyz])")
 _LONGEST_HEADING = 300
 
 
@@ -87,7 +88,7 @@ def meaning_of(heading: Heading) -> Meaning | None:
     """None for a column that is no signal of kneelab's, such as a temperature."""
     label, unit_text = _split_unit(heading.text[:_LONGEST_HEADING], heading.unit)
     unit = find_unit(unit_text)
-    spelled = _spelled_out(_WORD.findall(label))
+    spelled = _spelled_out(_WORD.findall(_CAPITALS.sub(r" \1 ", label.replace("CoP", "COP"))))
     text = " ".join(spelled).lower()
     if _NOT_MEASURED.search(text):
         return None

@@ -49,10 +49,10 @@ def without_zeros(series: Series) -> Series:
     else:
         zero = series.values == 0
         lost = np.convolve(np.convolve(zero, np.ones(3))[1:-1] == 3, np.ones(3))[1:-1] > 0
-    lost &= np.isfinite(series.clock.time_s)
+    count = np.count_nonzero(lost & np.isfinite(series.clock.time_s))
     values = series.values.copy()
     values[lost] = np.nan
-    return replace(series, values=values, details={**series.details, "zeroed": int(lost.sum()) or ""})
+    return replace(series, values=values, details={**series.details, "zeroed": int(count) or ""})
 
 
 def _checked_acceleration(contents: Contents, series: Series, turning: Series | None) -> Series:

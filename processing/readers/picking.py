@@ -24,6 +24,9 @@ def pick(contents: Contents, sensor: str, device: str) -> Recording:
         if not sensor and not any(signal.kind in kinds for signal in signals):
             kinds = (*_OF_A_PERSON, "emg") if device else _OF_A_PERSON
         signals = _one_device(contents, kinds, device)
+        if sensor in IMU_SENSORS:
+            # The trial's row for EMG may name this same file.
+            signals = [signal for signal in signals if signal.kind != "emg"]
     devices = {"", *map(device_of, signals)}
     warnings = tuple(doubt.message for doubt in contents.doubts if doubt.device in devices)
     return Recording(contents.format, tuple(_without_misleading_orientation(signals)), tuple(contents.events), warnings)

@@ -51,6 +51,7 @@ _UNITS = {
 # The first undoes UTF-8 that was once read as Windows-1252.
 _RESPELLINGS = (
     (r"â(?=[°μo2])", ""),
+    (r"[()\[\]]", ""),
     (r"μ", "u"),
     (r"−", "-"),
     (r"°|degrees?|^o(?=/s)|^\ufffd(?=/s)", "deg"),
@@ -58,7 +59,7 @@ _RESPELLINGS = (
     (r"(?<=.)(_?per_?|/)(seconds?|sec|s)", "/s"),
     (r"_s(?=2?$)", "/s"),
     (r"_kg$", "/kg"),
-    (r"[\s^*·⋅._()\[\]]", ""),
+    (r"[\s^*·⋅._]", ""),
 )
 
 

@@ -12,18 +12,18 @@ from processing.readers.tabular import find_headings, finish, read_table
 
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
-    headings = find_headings(grid)
-    last_row = [
-        Heading(cell.lstrip("# ")) for index in grid.filled(0, grid.data_start)[-1:] for cell in grid.cells(index)
-    ]
-    if len(plain := _plain_columns(last_row)) and not all(map(is_clock, plain)):
-        return _read_plain(grid, last_row, plain, rate_hz)
     contents = Contents(grid.file, "delimited")
-    if not headings:
+    above = grid.filled(0, grid.data_start)
+    if not above:
         raise contents.refusal("it has no header that names its columns" if grid.filled() else "it is empty")
     if grid.data_start == len(grid.lines):
         raise contents.refusal("it holds no rows of numbers")
-    return finish(contents, read_table(contents, grid, headings, rate_hz))
+    headings = [Heading(cell.lstrip("# ")) for cell in grid.cells(above[-1])]
+    if plain := _plain_columns(headings):
+        contents.format = "plain_csv"
+        _require_whole_vectors(contents, plain, above[-1] + 1)
+        return finish(contents, read_table(contents, grid, headings, rate_hz, columns=plain))
+    return finish(contents, read_table(contents, grid, find_headings(grid), rate_hz))
 
 
 def _plain_columns(headings: Sequence[Heading]) -> list[Column]:
@@ -41,15 +41,14 @@ def _plain_columns(headings: Sequence[Heading]) -> list[Column]:
     return sorted([*own.values(), *others], key=lambda column: column.place)
 
 
-def _read_plain(grid: Grid, headings: Sequence[Heading], columns: Sequence[Column], rate_hz: float | None) -> Contents:
-    contents = Contents(grid.file, "plain_csv")
-    line = grid.filled(0, grid.data_start)[-1] + 1
+def _require_whole_vectors(contents: Contents, columns: Sequence[Column], line: int) -> None:
+    """A vertical force may stand alone."""
     names = Counter("_".join(column.heading.text.lower().split()) for column in columns)
-    for name, count in names.items():
-        if count > 1:
-            raise contents.refusal(f"the column {name} appears twice", line)
+    name, count = names.most_common(1)[0]
+    if count > 1:
+        raise contents.refusal(f"the column {name} appears twice", line)
+    for name in names:
         if (meaning := plain_meaning(name)) and meaning.axis:
             missing = [name[:-1] + axis for axis in "xyz" if name[:-1] + axis not in names]
             if missing and (name, len(missing)) != ("force_z", 2):
                 raise contents.refusal(f"the column {missing[0]} is missing", line)
-    return finish(contents, read_table(contents, grid, headings, rate_hz, columns=columns))

@@ -11,8 +11,12 @@ from processing.readers.grid import Grid
 from processing.readers.headings import Heading
 from processing.readers.imus import without_zeros
 from processing.readers.tabular import filled_forward, finish
+from processing.recording import FloatArray
 
-_UNITS = {"emg": "V", "acceleration": "g", "angular_velocity": "deg/s"}
+_EMGWORKS_UNITS = {"emg": "V", "acceleration": "g", "angular_velocity": "deg/s"}
+_DISCOVER_UNITS = _EMGWORKS_UNITS | {"emg": "mV"}
+# A Trigno sensor sends a whole number of samples in each frame.
+_FRAME_S = 0.0135
 _MARKS = re.compile(r"^\W*(Label:.*Sampling frequency|X ?\[s\]\W)|Trigno Discover|sensor mode:", re.I | re.M)
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d{1,3})?)"
 _LABEL = re.compile(rf"Label: (.*?) Sampling frequency: {_NUMBER}(?:.*? Unit: (.*?) Domain)?", re.IGNORECASE)
@@ -31,16 +35,24 @@ def read(grid: Grid, rate_hz: float | None) -> Contents:
     block = grid.block(grid.data_start, max(map(len, rows[modes or -1 :])), ragged=True)
     columns = [
         column
-        for column in understood(headings, _UNITS)
+        for column in understood(headings, _EMGWORKS_UNITS if modes is None else _DISCOVER_UNITS)
         # Analog inputs and switches are in volts too.
         if column.meaning.quantity != "emg" or "emg" in column.heading.text.lower()
     ]
     for column in filter(is_clock, columns):
-        # EMGworks can fill the rows after a slower channel's end with zeros.
-        stamps = block.values[:, column.place]
-        stamps[1:][stamps[1:] == 0] = np.nan
+        _mend_stamps(block.values[:, column.place])
     series = read_columns(Clocks(contents, block, given_hz=rate_hz), columns)
     return finish(contents, [without_zeros(one) for one in series])
+
+
+def _mend_stamps(stamps: FloatArray) -> None:
+    """EMGworks can pad a slower channel with zeros, and prints seven digits, too few for a long recording of EMG."""
+    stamps[1:][stamps[1:] == 0] = np.nan
+    known = np.isfinite(stamps)
+    if known.any():
+        even = np.linspace(stamps[known][0], stamps[known][-1], np.count_nonzero(known))
+        if np.abs(even - stamps[known]).max() < 1e-6 * max(1.0, even[-1]):
+            stamps[known] = even
 
 
 def _emgworks(preamble: str, names: list[str]) -> list[Heading]:
@@ -67,5 +79,9 @@ def _discover(sensors: list[str], rows: list[list[str]]) -> list[Heading]:
 
 
 def _rate_hz(number: str) -> float | None:
+    """Discover 1.4 rounds its rates: 148 Hz stands for two samples a frame, 148.148 Hz."""
     rate_hz = float(number.replace(",", "."))
-    return rate_hz if 0 < rate_hz < np.inf else None
+    if not 0 < rate_hz < np.inf:
+        return None
+    exact_hz = round(rate_hz * _FRAME_S) / _FRAME_S
+    return exact_hz if rate_hz in (round(exact_hz), int(exact_hz)) else rate_hz

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.readers.clocks import Clocks, stated_rate_hz
-from processing.readers.columns import Series, gather
+from processing.readers.columns import Series
 from processing.readers.contents import Clock, Contents
 from processing.readers.grid import Block, Grid
 from processing.readers.imus import without_zeros
@@ -15,13 +15,18 @@ from processing.readers.tabular import finish
 from processing.recording import FloatArray
 
 _MT_TICK_S, _DOT_TICK_S = 1e-4, 1e-6
-_MARKS = re.compile(r"\b(Packet ?Counter|Sample ?Time ?Fine)\b|^\W*//(?s:.*)\b(Acc_X|Quat_[wq]|Mat\[|Roll\b)", re.I)
+_CLOCK_COLUMNS = re.compile(r"\b(Packet ?Counter|Sample ?Time ?Fine)\b", re.IGNORECASE)
+_SIGNAL_COLUMNS = re.compile(
+    r"\b(Acc_X|FreeAcc_[XE]|Gyr_X|Quat_[wq]0?|Euler_X|Roll|dq_W|VelInc_X)\b(?! ?[(\[])|Mat\[", re.I
+)
+_MT_COMMENT = re.compile(r'^[ "]*//', re.MULTILINE)
 _DOT_MARKS = re.compile(r"Device ?Tag|Output ?Rate|Measurement Mode|\bDOT\b|\bEuler_X|\bdq_W", re.IGNORECASE)
 
 
 def recognises(grid: Grid) -> bool:
-    # A file that names its own units needs nothing that is known of Xsens.
-    return _MARKS.search(grid.preamble) is not None and not re.search(r"Acc_X ?[(\[]", grid.preamble, re.IGNORECASE)
+    # Columns that name their own units need nothing that is known of Xsens.
+    marked = _CLOCK_COLUMNS.search(grid.preamble) or _MT_COMMENT.search(grid.preamble)
+    return bool(marked and _SIGNAL_COLUMNS.search(grid.preamble))
 
 
 class _Table:
@@ -47,7 +52,7 @@ def read(grid: Grid, rate_hz: float | None) -> Contents:
     is_dot = _is_dot(grid, table)
     contents = Contents(grid.file, "xsens_dot" if is_dot else "xsens_mt")
     clock = _clock(Clocks(contents, table.block, stated_rate_hz(grid.preamble, grid.separator), rate_hz), table, is_dot)
-    series = gather(contents, table.block, [], lambda _: clock) + _inertial(table, clock, is_dot)
+    series = _inertial(table, clock, is_dot)
 
     free = table.first("freeaccx freeaccy freeaccz", "freeacce freeaccn freeaccu")
     orientation = _orientation(table)
@@ -68,7 +73,7 @@ def read(grid: Grid, rate_hz: float | None) -> Contents:
 
 def _is_dot(grid: Grid, table: _Table) -> bool:
     """Without its preamble, a file still tells: MT's clock ticks at most 1,000 times a sample, and DOT's more."""
-    if re.search(r"^\W*//", grid.preamble, re.MULTILINE):
+    if _MT_COMMENT.search(grid.preamble):
         return False
     if _DOT_MARKS.search(grid.preamble):
         return True
