@@ -11,8 +11,8 @@ from db.connection import Connection, DamagedStoreError, check_magic, check_vers
 
 # A backup must not bring back a removed account or an erased person, nor shorten the log.
 _KEPT_ON_RESTORE = ("accounts", "activity", "withdrawals")
-# The copies from before a migration or a restore, and what an interrupted command leaves.
-_COPY_SUFFIXES = r"(\.(format|replaced)\d+\.bak|\.new|\.tmp)(\.new|\.wal|\.tmp)*"
+# The copies from before a migration or a restore, uploads that wait, and what an interrupted command leaves.
+_COPY_SUFFIXES = r"(\.(format|replaced)\d+\.bak|\.uploads|\.new|\.tmp)(\.new|\.wal|\.tmp)*"
 
 
 def back_up(store: Path, target: Path) -> None:

@@ -153,7 +153,8 @@ def report(
 
     export = _Export("report", store, hide_ids, out, (".html", ".htm"))
     selection = export.selection(where, summary, skip_flagged, visit)
-    export.write(report_html(export.snapshot, participant, selection, _described(where), export.hidden), participant)
+    page = report_html(export.snapshot, participant, selection, _described(where), export.hidden)
+    export.write(page, f"participant {participant}")
 
 
 class _Export:

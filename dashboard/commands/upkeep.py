@@ -59,7 +59,7 @@ def remove(
 
     opened = Store(store)
     require_erasable(opened.database, participant)
-    question = f"Erase {participant} for good, and delete the store's automatic copies?"
+    question = f"Erase {participant} for good, and delete the store's automatic copies and waiting uploads?"
     if not yes and sys.stdin.isatty() and not typer.confirm(question, err=True):
         raise typer.Exit(EXIT_NOTHING_DONE)
     erased = erase(opened.database, participant)

@@ -1,11 +1,10 @@
 """The form that excludes a trial with a reason, or restores it."""
 
-from collections.abc import Callable
-
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
+from dashboard.access import may_edit, record, require_editor
 from dashboard.components.links import redraw
 from processing.errors import KneelabError
 from processing.store import Store
@@ -16,6 +15,8 @@ MAX_REASON_CHARACTERS = 500
 
 def exclusion_form(key: TrialKey, excluded: bool) -> html.Div:
     """The trial is named in the form itself, so a click acts on the trial that the viewer has before them."""
+    if not may_edit():
+        return html.Div()
     if excluded:
         parts = [dmc.Button("Restore this trial", id="restore", variant="default"), html.Span(id="restore-problem")]
     else:
@@ -44,7 +45,7 @@ def register_callbacks(app: Dash, store: Store) -> None:
     def exclude(clicks: int | None, submits: int | None, reason: str | None, key: list[str]) -> str | None:
         if not (clicks or submits):
             raise PreventUpdate
-        return _attempt(lambda: store.exclude(TrialKey(*key), (reason or "")[:MAX_REASON_CHARACTERS]))
+        return _set_exclusion(store, TrialKey(*key), (reason or "")[:MAX_REASON_CHARACTERS])
 
     @app.callback(
         Output("restore-problem", "children"),
@@ -55,14 +56,20 @@ def register_callbacks(app: Dash, store: Store) -> None:
     def restore(clicks: int | None, key: list[str]) -> str | None:
         if not clicks:
             raise PreventUpdate
-        return _attempt(lambda: store.restore(TrialKey(*key)))
+        return _set_exclusion(store, TrialKey(*key), None)
 
 
-def _attempt(change: Callable[[], None]) -> str | None:
-    """Gives what went wrong, if anything did."""
+def _set_exclusion(store: Store, key: TrialKey, reason: str | None) -> str | None:
+    """No reason restores the trial. Gives what went wrong, if anything did."""
     try:
-        change()
-    except KneelabError as error:
+        require_editor()
+        if reason is None:
+            store.restore(key)
+            record(store, "restore trial", f"participant {key.describe()}")
+        else:
+            store.exclude(key, reason)
+            record(store, "exclude trial", f"participant {key.describe()}: {reason}")
+    except (KneelabError, OSError) as error:
         return str(error)
     redraw()
     return None

@@ -68,7 +68,8 @@ def _record(context: Context, name: str) -> None:
     if name == "pictures.json":
         return  # The first half of a PowerPoint export.
     decks = [deck.name for deck in all_decks(context.store.database) if deck.id == request.args.get("deck")]
-    subject = [*decks, request.args.get("block"), request.args.get("table"), context.address.get("participant")]
+    who = context.address.get("participant")
+    subject = [*decks, request.args.get("block"), request.args.get("table"), who and f"participant {who}"]
     parts = [f"{name} from {context.address.page}", *subject, "ids hidden" if context.hides_ids else ""]
     record(context.store, "export", ", ".join(filter(None, parts)))
 

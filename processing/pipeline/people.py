@@ -7,6 +7,7 @@ from typing import TypeVar
 from db import writes
 from db.queries import StoredParticipant, StoredVisit
 from processing.pipeline.change import Change
+from processing.store.withdrawals import require_not_withdrawn
 from processing.study.model import Cells
 
 Person = TypeVar("Person", StoredParticipant, StoredVisit)
@@ -28,6 +29,7 @@ def store_people(change: Change) -> None:
     visits = _changes(change, "visits", study.visits, holdings.visits, visit)
     if change.writable and (people or visits):
         with change.writable.writing() as connection:
+            require_not_withdrawn(connection, (row.participant for row in (*people, *visits)))
             writes.replace_people(connection, "participants", people)
             writes.replace_people(connection, "visits", visits)
 

@@ -18,6 +18,7 @@ from processing.pipeline.inputs import store_recordings
 from processing.pipeline.listing import Listing
 from processing.pipeline.people import store_people
 from processing.pipeline.report import ImportReport
+from processing.pipeline.withdrawn import refuse_withdrawn_people
 from processing.study.archive import study_within, unpack
 from processing.study.folder import Tables, read_tables, tables_in_file, tables_in_folder
 from processing.study.grids import read_grids
@@ -119,6 +120,7 @@ def planned(source: Source, store_path: Path) -> Iterator[Plan]:
             where = "The upload" if source.uploaded else str(source.path)
             raise InputError(where, "there is no participants.csv or participants.xlsx, and the store has nobody else")
         read_tables(tables, plan.study, path if path.is_dir() else path.parent, confined=is_zip or source.uploaded)
+        refuse_withdrawn_people(plan.study, _existing(store_path))
         _warn_of_newcomers(plan, holdings)
         yield plan
 

@@ -11,6 +11,7 @@ from db.database import Connection
 from db.queries import StoredInput, StoredRun
 from processing.analyses.base import Metric, Result
 from processing.store.codec import encode_metric
+from processing.store.withdrawals import require_not_withdrawn
 from processing.vocabulary import TrialKey
 
 # A rough size of a row in memory, signals aside.
@@ -97,6 +98,7 @@ class Batch:
         self.signal_bytes += other.signal_bytes
 
     def write(self, connection: Connection) -> None:
+        require_not_withdrawn(connection, (StoredInput._make(row).participant for row in self.rows["inputs"]))
         writes.delete_inputs(connection, self.replaced_inputs)
         writes.delete_runs(connection, self.replaced_runs)
         writes.define_metrics(connection, {name: encode_metric(metric) for name, metric in self.metrics.items()})

@@ -12,9 +12,15 @@ from processing.store.mentions import Mentions
 
 # Where someone may be named outside their own rows, and how each place is edited.
 MENTIONS = {
-    ("activity", "detail"): Mentions.erase,
+    ("activity", "detail"): Mentions.erase_in_prose,
     ("participants", "cells"): Mentions.erase_in_cells,
     ("visits", "cells"): Mentions.erase_in_cells,
+    ("participants", "study"): Mentions.erase_in_prose,
+    ("visits", "study"): Mentions.erase_in_prose,
+    ("inputs", "study"): Mentions.erase_in_prose,
+    ("recordings", "file"): Mentions.erase_in_prose,
+    ("flags", "message"): Mentions.erase_in_prose,
+    ("preferences", "value"): Mentions.erase_in_keys,
     ("exclusions", "reason"): Mentions.erase_in_prose,
     ("decks", "name"): Mentions.erase_in_prose,
     ("pins", "title"): Mentions.erase_in_prose,

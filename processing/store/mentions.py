@@ -21,11 +21,9 @@ class Mentions:
         self._word = re.compile(rf"(?<![^\W_])({names})(?![^\W_])", re.IGNORECASE)
         self.ambiguous = bool(_AMBIGUOUS.fullmatch(participant))
 
-    def erase(self, text: str) -> str:
-        """Wherever it stands as a word of its own, as in P07_hop.csv."""
-        return self._word.sub(lambda found: ERASED if self._is_theirs(found) else found[0], text)
-
     def erase_in_prose(self, text: str) -> str:
+        """Where it stands as a word of its own, as in P07_hop.csv."""
+
         def replacement(found: re.Match[str]) -> str:
             meant = not self.ambiguous or _LABEL.search(text, 0, found.start())
             return ERASED if meant and self._is_theirs(found) else found[0]
@@ -38,14 +36,25 @@ class Mentions:
         erased = {name: self.erase_in_prose(cell) if isinstance(cell, str) else cell for name, cell in row.items()}
         return cells if erased == row else json.dumps(erased)
 
+    def erase_in_keys(self, text: str) -> str:
+        """A preference may be a JSON object whose keys are the paths of imported files."""
+        entries = json.loads(text)
+        if not isinstance(entries, dict):
+            return text
+        erased = {self.erase_in_prose(name): entry for name, entry in entries.items()}
+        return text if erased == entries else json.dumps(erased)
+
     def erase_in_address(self, address: str) -> str:
         page, _, query = address.partition("?")
         parameters = parse_qsl(query, keep_blank_values=True)
         erased = [
-            (name, self.erase(value) if "participant" in name else self.erase_in_prose(value))
+            (name, self._erase(value) if "participant" in name else self.erase_in_prose(value))
             for name, value in parameters
         ]
         return address if erased == parameters else f"{page}?{urlencode(erased)}"
+
+    def _erase(self, text: str) -> str:
+        return self._word.sub(lambda found: ERASED if self._is_theirs(found) else found[0], text)
 
     def _is_theirs(self, found: re.Match[str]) -> bool:
         return found[0] not in self._lookalikes and found[0].casefold() == self._participant.casefold()

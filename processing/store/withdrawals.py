@@ -14,7 +14,7 @@ def withdrawn_among(connection: Connection, participants: Iterable[str]) -> set[
     return {who for who in set(participants) if any(_stands_for(digest, who) for digest in digests)}
 
 
-def refuse_withdrawn(connection: Connection, participants: Iterable[str]) -> None:
+def require_not_withdrawn(connection: Connection, participants: Iterable[str]) -> None:
     """For an import that read its folder before someone in it was erased."""
     if withdrawn := withdrawn_among(connection, participants):
         raise KneelabError(f"{min(withdrawn)} was erased while this import ran. Run it again to load the others.")
