@@ -73,10 +73,11 @@
     const padding = order.above.length ? MARGIN_PX / 2 : 0;
     let y = padding;
 
-    function write(text, size, fill, weight = 400) {
+    function write(text, size, fill, weight = 400, end = false) {
       // Another program may show the file in a wider font.
       for (const line of wrapped(text, `${weight} ${size}px ${FONT}`, 0.96 * width - 2 * MARGIN_PX)) {
-        const written = element("text", { x: MARGIN_PX, y: y + size, fill, "font-size": size, "font-weight": weight });
+        const place = { x: end ? width - MARGIN_PX : MARGIN_PX, y: y + size, "text-anchor": end ? "end" : "start" };
+        const written = element("text", { ...place, fill, "font-size": size, "font-weight": weight });
         written.textContent = line.replace(/[\0-\x1f]/g, "");
         svg.append(written);
         y += Math.round(size * 1.35);
@@ -84,11 +85,11 @@
     }
 
     order.above.forEach((line, place) => (place ? write(line, 15, MUTED) : write(line, 18, INK, 700)));
-    if (order.marks.length) write(order.marks.join(" · "), 12, WARNING, 700);
     const placed = element("g", { transform: `translate(0 ${y})` });
     placed.append(...plot.childNodes);
     svg.append(placed);
     y += height + padding;
+    if (order.marks.length) write(order.marks.join(" · "), 12, WARNING, 700, !order.below.length);
     for (const line of order.below) write(line, 12, MUTED);
     y += padding;
     svg.setAttribute("height", y);

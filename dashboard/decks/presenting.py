@@ -70,7 +70,7 @@ def _bar(context: Context, deck: Deck, place: int, view: View, *, departed: bool
         html.Span("  |  ".join(filter(None, facts)), className="facts"),
         _key("Filters", "f", "Filters and controls (F)"),
         hide_ids_switch(context),
-        _key("⛶", "Enter", "Full screen (Enter)"),
+        _key("Full screen", "Enter", "Full screen (Enter)"),
         link("End", deck_address(context, deck), "tool end"),
     ]
     return [html.Div(parts, id="presenting", **slides)]

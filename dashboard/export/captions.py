@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from dashboard.view import Block, Provenance, View
 
-_INSTRUCTION = re.compile(r"(?:^|(?<=\.) |[;:,] (?:and )?)(?:click|drag|double-click|hover)\b[^.]*(\.?)", re.IGNORECASE)
+_INSTRUCTION = re.compile(
+    r"(?:^|(?<=\.) |[;:,] (?:and )?)(?:a click|click|drag|double-click|hover)\b[^.]*(\.?)", re.IGNORECASE
+)
 
 
 def still_caption(caption: str) -> str:

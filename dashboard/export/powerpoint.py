@@ -133,7 +133,7 @@ def _underline(cell: Any, colour: str) -> None:
 
 
 def _add_picture(slide: Any, box: Box, png: bytes, description: str) -> None:
-    """It keeps its proportions, which a line of marks under the plot may have changed."""
+    """It keeps its own proportions, whatever the browser made of it."""
     try:
         picture = slide.shapes.add_picture(io.BytesIO(png), 0, 0)
     except OSError as error:

@@ -22,7 +22,7 @@ from processing.snapshot import KEY_COLUMNS, Snapshot
 from processing.vocabulary import TrialKey
 
 # What fits on both A4 and Letter. The template keeps each of these to a fixed number of lines.
-MOST_MEASURES, _MOST_DOUBTS, _MOST_FACTS = 28, 4, 12
+MOST_MEASURES, _MOST_DOUBTS, _MOST_FACTS = 30, 4, 12
 _TREND_WIDTH, _TREND_HEIGHT, _TREND_MARGIN = 130, 21, 3
 
 
@@ -76,7 +76,7 @@ def _row(found: PersonMeasure) -> _Row:
     n, mean, sd = found.controls
     measure = found.measure
     return _Row(
-        task=", ".join(filter(None, (measure.task and task_label(measure.task), measure.condition))) or "Other",
+        task=", ".join(filter(None, (measure.task and task_label(measure.task), measure.condition))) or "General",
         label=formats.metric_label(found.metric),
         signs=("◆" if found.origins & MARKS.keys() else "") + ("*" if found.flagged else ""),
         values=[formats.number(value) for value in found.history[:, -1]],

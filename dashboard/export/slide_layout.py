@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from dashboard.decks.slides import Slide
 from dashboard.export.captions import brief_lines, run_together, still_caption
 from dashboard.export.measuring import clipped, height_in, width_in, wrap
-from dashboard.export.pictures import FULL_WIDTH_PX, Picture, detached, own_height_px
+from dashboard.export.pictures import FULL_WIDTH_PX, MARKS_LINE_PX, Picture, detached, in_parts, own_height_px
 from dashboard.export.slide_tables import Grid, grids
 from dashboard.view import Block, Figure, Note, Sentence, Table
 
@@ -16,6 +16,7 @@ MARGIN_IN, _TOP_IN, _BOTTOM_IN, _GAP_IN = 0.5, 0.3, 7.3, 0.07
 ROOM_IN = SHEET_WIDTH_IN - 2 * MARGIN_IN
 _PX_PER_IN = FULL_WIDTH_PX / ROOM_IN
 _LOWEST_PLOT_PX, _LOWEST_SHARED_IN = 340, 3.4
+_TALLEST_PLOT_PX, _NARROWEST_PLOT_PX = 500, 600
 _FEWEST_ROWS = 3
 
 Tone = Literal["ink", "muted", "warning"]
@@ -79,7 +80,10 @@ class _Flow:
         self.cautions = " ".join(" ".join((slide.change, *view.notices, *warnings)).split())
         self.remarks = " ".join(block.text for block in remarks if block.tone == "plain")
         self._new_sheet()
-        blocks = [block for block in view.blocks if block not in remarks]
+        blocks: list[Block] = []
+        for block in view.blocks:
+            if block not in remarks:
+                blocks += in_parts(block, _TALLEST_PLOT_PX) if isinstance(block, Figure) else [block]
         while blocks:
             pair = len(blocks) > 1 and all(isinstance(each, Figure) and each.width == "half" for each in blocks[:2])
             self._place(blocks[: 1 + pair])
@@ -106,14 +110,16 @@ class _Flow:
         if marks:
             box = Box(MARGIN_IN + ROOM_IN - mark_width, _TOP_IN + 0.05, mark_width, 0.3)
             self.sheets[-1].items.append((box, Text(marks, 12, "warning", bold=True, role="mark")))
-        title = Text(slide.title if first else f"{slide.title} (continued)", 24, bold=True, role="title")
+        title = Text(
+            slide.title if first else f"{slide.title} (continued)", 24 if first else 20, bold=True, role="title"
+        )
         self._from_top(title, 2, ROOM_IN - mark_width - 0.1)
         self._from_top(Text(view.title if view.title != slide.title else "", 12, "muted"), 1)
         self._from_bottom(Text(run_together(brief_lines(view.provenance)), 9, "muted"), 4)
         if first:
             self._from_top(Text(view.finding, 16), 3)
             self._from_top(Text(slide.note, 14, "muted"), 3)
-            self._from_top(Text(self.remarks, 11, "muted"), 2)
+            self._from_bottom(Text(self.remarks, 10, "muted"), 2)
             self._from_bottom(Text(self.cautions, 10, "warning"), 3)
 
     def _from_top(self, text: Text, most_lines: int, width: float = ROOM_IN) -> None:
@@ -133,9 +139,10 @@ class _Flow:
 
     def _make_room(self, height: float) -> None:
         """For the next block, which stands a little apart from the last."""
-        self.top += 0 if self.bare else 2 * _GAP_IN
+        self.top += _GAP_IN * (1 if self.bare else 3)
         if self.top + height > self.bottom:
             self._new_sheet()
+            self.top += _GAP_IN
         self.bare = False
 
     def _figures(self, blocks: Sequence[Figure]) -> None:
@@ -161,9 +168,11 @@ class _Flow:
 
     def _picture(self, block: Figure, width: float, height: float) -> Picture:
         """A figure that needs more height than there is, is drawn at that height and shown smaller."""
-        density = max(_PX_PER_IN, (own_height_px(block) or _LOWEST_PLOT_PX) / height)
+        density = max(_PX_PER_IN, _NARROWEST_PLOT_PX / width, (own_height_px(block) or _LOWEST_PLOT_PX) / height)
         marks = self.slide.view.provenance.marks
-        return Picture(detached(block.figure), round(width * density), round(height * density), marks)
+        return Picture(
+            detached(block.figure), round(width * density), round(height * density) - MARKS_LINE_PX * bool(marks), marks
+        )
 
     def _table(self, table: Table) -> None:
         caption, caption_height = fitted(Text(still_caption(table.caption), 10, "muted"), 3)
@@ -174,7 +183,7 @@ class _Flow:
                 self._make_room(extra + (grid if whole else grid.part(slice(_FEWEST_ROWS))).height_in)
                 count = max(grid.rows_within(self.bottom - self.top - extra), 1)
                 self._from_top(Text(table.title, 14, bold=True), 1)
-                self._add(part := grid.part(slice(count)), part.height_in)
+                self._add(part := grid.part(slice(count)), part.height_in, sum(part.widths_in))
                 if len((grid := grid.part(slice(count, None))).rows) == 1:
                     break
         if caption_height:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from dashboard.export.measuring import clipped, height_in, width_in, wrap
 from dashboard.view import Table
 
-CELL_SIDE_IN, CELL_TOP_IN = 0.08, 0.04
-_SIZES_PT = (14, 12, 11)
-_WRAPPED_COLUMN_IN = 1.9
+CELL_SIDE_IN, CELL_TOP_IN = 0.1, 0.045
+_SIZES_PT = (16, 14, 12, 11)
+_MOST_ROWS_IN_LARGE_TYPE = 8
+_WRAPPED_COLUMN_IN, _MOST_SPARE_IN = 1.9, 1.0
 _MOST_LINES_IN_A_CELL = 6
 
 
@@ -45,8 +46,9 @@ class Grid:
 def grids(table: Table, room_in: float) -> Iterator[Grid]:
     """One, unless there are too many columns: then several, each of which repeats the first column."""
     columns = list(zip([column.label for column in table.columns], *table.shown(), strict=True))
+    sizes = _SIZES_PT[len(table.rows) > _MOST_ROWS_IN_LARGE_TYPE :]
     size = next(
-        (size for size in _SIZES_PT if sum(_needed(cells, size, wrapped=False) for cells in columns) <= room_in),
+        (size for size in sizes if sum(_needed(cells, size, wrapped=False) for cells in columns) <= room_in),
         _SIZES_PT[-1],
     )
     least = [_needed(cells, size, wrapped=True) for cells in columns]
@@ -72,7 +74,7 @@ def _shared_out(columns: Sequence[Sequence[str]], least: Sequence[float], size_p
     """Spare room goes first to the columns that would otherwise wrap."""
     wanted = [min(_needed(cells, size_pt, wrapped=False), room_in) for cells in columns]
     if sum(wanted) <= room_in:
-        return [width + (room_in - sum(wanted)) / len(wanted) for width in wanted]
+        return [width + min((room_in - sum(wanted)) / len(wanted), _MOST_SPARE_IN) for width in wanted]
     share = (room_in - sum(least)) / (sum(wanted) - sum(least))
     return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
 
