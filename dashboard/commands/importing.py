@@ -105,7 +105,7 @@ def _show_mapping(plan: "Plan", mapping: "ColumnMapping", *, in_full: bool) -> N
     if not in_full:
         say(f"Columns are read by the mapping {'given' if plan.source.mapping else 'kept from an earlier import'}.")
         return
-    rows = [("Column", "Role", "Name", "Side", "Visit", "First value")]
+    rows = [("Column", "Role", "Name", "Side", "Visit", "Trial", "First value")]
     rows += [(*meaning, plan.examples.get(column_name(meaning.column), "")[:20]) for meaning in mapping.columns]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     for row in rows:

@@ -17,6 +17,9 @@ from processing.pipeline.uploads import find_upload
 from processing.store import Store
 from processing.study.mapping import Meaning, mapping_from_data
 
+# The actions that end an upload, and where each leads.
+_LEAVING = {"discard": Address("data"), "finish": Address("cohort")}
+
 
 def register_callbacks(app: Dash, store: Store) -> None:
     register_routes(app, store)
@@ -56,7 +59,7 @@ def register_callbacks(app: Dash, store: Store) -> None:
             carry_out(store, str(token), pressed, answers, {"columns": columns, "visits": visits} if grids else None)
         except KneelabError as error:
             return str(error)
-        redraw(Address("data") if pressed == "discard" else None)
+        redraw(_LEAVING.get(pressed))
         return ""
 
 
@@ -69,7 +72,7 @@ def carry_out(store: Store, token: str, action: str, answers: Mapping[str, str |
     """Only what has been checked is imported: after any change, the button checks again instead."""
     require_editor()
     upload = find_upload(store.path, token)
-    if action == "discard":
+    if action in _LEAVING:
         upload.discard()
         return
     job = jobs.job_of(upload)

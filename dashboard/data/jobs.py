@@ -110,6 +110,7 @@ def _work(store: Store, upload: Upload, job: Job) -> Job:
             return _findings(replace(job, stage="checked"), plan, plan.rehearse(_reporter(upload, job)))
         report = plan.carry_out(_reporter(upload, job))
     record_import(store, upload.label, report)
+    store.snapshot()  # So that no viewer has to wait for it.
     return _findings(replace(job, stage="imported"), plan, report)
 
 

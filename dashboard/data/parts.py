@@ -107,7 +107,8 @@ def mapping_editor(mapping: Mapping[str, Any], examples: Mapping[str, str]) -> h
             _editable("role", "Is", 2, ROLES),
             _editable("name", "Name, ending in its unit", 3),
             _editable("side", "Limb", 2, LIMBS),
-            _editable("visit", "Only at visit", 2),
+            _editable("visit", "Visit", 1),
+            _editable("trial", "Trial", 1),
         ],
         defaultColDef={"sortable": False, "cellDataType": False},
         dashGridOptions={

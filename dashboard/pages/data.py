@@ -5,7 +5,6 @@ from typing import Any
 
 from dashboard import formats
 from dashboard.access import may_edit
-from dashboard.address import Address
 from dashboard.context import Context
 from dashboard.data import parts
 from dashboard.data.actions import register_callbacks
@@ -82,9 +81,7 @@ def _running(upload: Upload, job: Job) -> View:
 def _outcome(upload: Upload, job: Job) -> View:
     is_stored = job.stage == "imported"
     blocks: list[Block] = [Custom("actions", lambda: parts.actions(upload.token, _buttons(job)))]
-    if is_stored:
-        blocks.append(Note("onward", "", link=("Open the cohort", Address("cohort"))))
-    elif job.questions:
+    if job.questions and not is_stored:
         blocks.append(Custom("questions", lambda: parts.question_inputs(job.questions), title="How to read it"))
     if job.refusals:
         title = f"{'Not loaded' if is_stored else 'Cannot be loaded'} ({job.refusal_count:,})"
@@ -132,7 +129,7 @@ def _finding(label: str, job: Job) -> str:
 
 def _buttons(job: Job) -> list[Any]:
     if job.stage == "imported":
-        return [parts.button("discard", "Add more data", variant="default")]
+        return [parts.button("finish", "Open the cohort"), parts.button("discard", "Add more data", variant="default")]
     label = "Import the rest" if job.refusals else "Import with this mapping" if job.mapping else "Import"
     return [
         parts.button("import", label, disabled=not _to_store(job)),

@@ -51,7 +51,7 @@ class AsWritten:
         for mapping in kept_mappings(self._store.database):
             meaning = mapping.by_column().get(column_name(written))
             # A column of one limb or visit is only a part of its measure.
-            if meaning and not (meaning.side or meaning.visit):
+            if meaning and not meaning.part:
                 return stored_name(meaning.name or meaning.role, names)
         return written
 

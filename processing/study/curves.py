@@ -11,11 +11,12 @@ from processing.study.headers import column_name
 from processing.study.metric_names import metric_from_name
 from processing.study.model import Entered
 from processing.study.sheets import Sheet, some
+from processing.text import parse_number
 from processing.vocabulary import TrialKey
 
 _POINTS = 101
 # R turns the header 50 into X50.
-_PERCENT = re.compile(r"(?:x|p|pct)?_?(\d{1,6})(?:_0+)?(?:_pct)?")
+_AROUND_PERCENT = re.compile(r"^(x|pct|p)_?| ?%$", re.IGNORECASE)
 
 
 def read_curves(sheet: Sheet) -> None:
@@ -45,9 +46,10 @@ def read_curves(sheet: Sheet) -> None:
 
 
 def _point_columns(sheet: Sheet) -> list[str]:
-    found = sorted((int(match[1]), name) for name in sheet.headers if (match := _PERCENT.fullmatch(name)))
+    percents = {name: parse_number(_AROUND_PERCENT.sub("", header)) for name, header in sheet.headers.items()}
+    found = sorted((percent, name) for name, percent in percents.items() if percent is not None)
     if [percent for percent, _ in found] != list(range(_POINTS)):
-        has = f"{len(found)} from {found[0][0]} to {found[-1][0]}" if found else "none"
+        has = f"{len(found)} from {found[0][0]:g} to {found[-1][0]:g}" if found else "none"
         cause = f"a curve needs the {_POINTS} columns 0 to 100, and the header has {has}"
         raise InputError(sheet.file, cause, sheet.header_line)
     columns = [name for _, name in found]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from processing.study.dates import read_dates
-from processing.study.fields import choice
+from processing.study.fields import choice, warn_of_lookalikes
 from processing.study.headers import UNITS_PER_OWN, body_column
 from processing.study.model import Cells
 from processing.study.sheets import Row, Sheet, quoted, some
@@ -92,6 +92,8 @@ def _levels(sheet: Sheet, column: str) -> list[str]:
         chosen[text] = commonest.setdefault(text.lower() if len(text) >= _SHORTEST_CASELESS else text, text)
         if chosen[text] != text:
             sheet.warn(f"in {sheet.headers[column]}, {quoted(text)} is taken to be {quoted(chosen[text])}")
+    levels = [level for level in dict.fromkeys(chosen.values()) if any(map(str.isalpha, level))]
+    warn_of_lookalikes(sheet, f"values of {sheet.headers[column]}", levels)
     return [chosen[text] for text in texts]
 
 

@@ -15,6 +15,8 @@ from processing.vocabulary import ROLE_SIDES, SIDES, TASK_LABELS, TrialKey
 OTHER_SIDE = {"left": "right", "right": "left"}
 # Looking for the nearest id is slow, and after so many the cause is plain.
 _MOST_HINTS = 50
+_WHOLE_WITH_POINT = re.compile(r"(?<=\d)[.,]0$")
+_PADDING = re.compile(r"[.,]0$|(?<![\d.,])0+(?=\d)|[ _-]|\.$")
 _REDCAP_ARM = re.compile(r"_arm_\d+$")
 
 
@@ -48,7 +50,7 @@ def choice(row: Row, column: str, meanings: Mapping[str, str]) -> str:
 
 def unpadded(name: str) -> str:
     """What is left of an id when case, spaces, punctuation and leading zeros are set aside."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", name.lower()).replace(" ", "").replace("-", "").replace("_", "")
+    return _PADDING.sub("", name.lower())
 
 
 def warn_of_lookalikes(sheet: Sheet, what: str, names: Iterable[str], others: Iterable[str] = ()) -> None:
@@ -86,7 +88,9 @@ class Keys:
     def trial(self, row: Row) -> TrialKey:
         participant, visit = self.visit(row)
         task, condition = self._tasks[row.text("task")], self._conditions.get(row.text("condition"), "")
-        return TrialKey(participant, visit, task, condition, self._side(row, participant), row.text("trial"))
+        # pandas writes trial 1 as 1.0 once the column has a blank.
+        trial = _WHOLE_WITH_POINT.sub("", row.text("trial"))
+        return TrialKey(participant, visit, task, condition, self._side(row, participant), trial)
 
     def _side(self, row: Row, participant: str) -> str:
         word = squashed(row.text("side"))

@@ -23,6 +23,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", *WORKBOOK_SUFFIXES)
 _ZIP_MARK, _OLD_WORKBOOK_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAMPLE_LINES = 200
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
+_FULL_WIDTH_OR_SPACE = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff0e\uff0d\xa0\u2009\u202f]")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*?\s)?r="([A-Z]+)(\d{1,9})"[^<>]*(?<!/)>')
 _CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**22, 500
 
@@ -70,7 +71,10 @@ def _require_extent(file: str, rows: int, columns: int) -> None:
 
 def _plain(text: str) -> str:
     """Text that looks the same is the same: macOS keeps accents apart, and pasting brings invisible marks."""
-    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    if text.isascii():
+        return text
+    folded = _FULL_WIDTH_OR_SPACE.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", folded))
 
 
 def _text(data: bytes, file: str) -> list[Grid]:

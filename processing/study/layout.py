@@ -8,9 +8,11 @@ from itertools import accumulate, zip_longest
 from processing.errors import InputError
 from processing.study.grids import Grid
 from processing.study.headers import column_name, own_columns
+from processing.study.metric_names import split_unit
 from processing.study.model import Study
 from processing.study.questions import sheet_question
 from processing.study.sheets import Sheet, quoted, some
+from processing.study.words import LIMB_WORDS
 from processing.text import is_blank, parse_number
 
 _MOST_TITLE_ROWS = 50
@@ -19,9 +21,7 @@ _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|std\.? ?dev\.?
 # These could also be someone's initials, so they count only below one of the others.
 _FURTHER_SUMMARY = re.compile(r"sd|se|sem|n|min|max|iqr|count", re.IGNORECASE)
 _MOST_SUMMARY_ROWS = 10
-_UNIT_WORDS = frozenset(
-    {"text", "date", "id", "unit", "units", "kg", "m", "cm", "mm", "s", "years", "deg", "nm", "pct"}
-)
+_NO_UNITS = ("text", "date", "id", "unit", "units")
 
 
 def choose_grid(grids: Sequence[Grid], table: str, study: Study) -> Grid:
@@ -104,19 +104,31 @@ def _headers(grid: Grid, top: int) -> tuple[list[str], int]:
     row = grid.rows[top]
     below = grid.rows[top + 1] if top + 2 < len(grid.rows) else []
     if _continues_header(below, grid.rows[top + 2 : top + _MOST_TITLE_ROWS], _id_place(row)):
-        lower = ["" if is_blank(cell) or cell.lower() in ("text", "id", "unit", "units") else cell for cell in below]
-        return _joined(row, [f"({cell})" if cell and "(" not in cell else cell for cell in lower], keep=True), top + 2
+        lower = [_further(header, cell, grid, top) for header, cell in zip_longest(row, below, fillvalue="")]
+        return _joined(row, lower, keep=True), top + 2
     names = [column_name(cell) for cell in row if cell]
     if top and len(set(names)) < len(names):
         return _joined(grid.rows[top - 1], row, keep=False), top + 1
     return row, top + 1
 
 
+def _further(header: str, below: str, grid: Grid, top: int) -> str:
+    """What the cell below a header adds to it."""
+    bracketed = f"({below.strip('()[]')})"
+    word, unit = column_name(bracketed), split_unit(column_name(header))[1]
+    if is_blank(below) or word in (*_NO_UNITS, unit):
+        return ""
+    if unit and word not in LIMB_WORDS:
+        cause = f"{header} has {quoted(below)} below it, in what seems a row of units; make the two agree"
+        raise InputError(grid.file, cause, grid.lines[top + 1])
+    return bracketed
+
+
 def _continues_header(row: Sequence[str], data: Sequence[Sequence[str]], id_place: int) -> bool:
     """It names nobody, holds no number, and has a word above a column of numbers."""
     if len(row) <= id_place or any(_is_number(cell) for cell in row):
         return False
-    if not is_blank(row[id_place]) and column_name(row[id_place]) not in _UNIT_WORDS:
+    if not is_blank(row[id_place]) and column_name(row[id_place]) not in _NO_UNITS:
         return False
     worded = [place for place, cell in enumerate(row) if not is_blank(cell)]
     return not worded or any(_is_number(other[place]) for other in data for place in worded if place < len(other))

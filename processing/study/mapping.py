@@ -12,6 +12,7 @@ from processing.vocabulary import TrialKey
 
 PERSON, AT_VISIT, MEASURE, IGNORE = "person_detail", "visit_detail", "measure", "ignore"
 ROLES = (*TrialKey._fields, PERSON, AT_VISIT, MEASURE, IGNORE)
+_NAMED_ROLES = (PERSON, AT_VISIT, MEASURE)
 LIMBS = ("", "left", "right", "injured", "uninjured", "dominant", "non_dominant")
 
 
@@ -20,9 +21,16 @@ class Meaning(NamedTuple):
     role: str
     # For a detail or a measure: its name, which ends in the unit that the sheet has it in.
     name: str = ""
-    # For a measure of one limb, and for a measure or detail of one visit.
+    # Where the column holds only one limb, visit or trial of it.
     side: str = ""
     visit: str = ""
+    trial: str = ""
+
+    @property
+    def part(self) -> dict[str, str]:
+        """Those of its side, visit and trial that it states, and that its role can have."""
+        possible = {MEASURE: ("side", "visit", "trial"), AT_VISIT: ("visit",)}.get(self.role, ())
+        return {key: getattr(self, key) for key in possible if getattr(self, key)}
 
 
 @dataclass(frozen=True)
@@ -51,23 +59,20 @@ class ColumnMapping:
         for role in TrialKey._fields:
             if roles[role] > 1:
                 raise InputError(file, f"the mapping gives {roles[role]} columns the role {role}; only one can have it")
-        seen: dict[tuple[str, ...], str] = {}
-        for column, role, name, side, visit in self.columns:
-            if side and role != MEASURE:
-                raise InputError(file, f"the mapping gives {column} a side, which only a measure can have")
-            if role in (PERSON, AT_VISIT, MEASURE):
-                if column_name(name) in ("", "participant", "visit", *(TrialKey._fields if role == MEASURE else ())):
-                    raise InputError(file, f"the mapping must give {column} a name of its own, and not {name!r}")
-                place = (role, column_name(name), side, "" if role == PERSON else visit)
-                if seen.setdefault(place, column) != column:
-                    raise InputError(file, f"the mapping makes {seen[place]} and {column} the same thing; rename one")
+        seen: dict[object, str] = {}
+        for meaning in (meaning for meaning in self.columns if meaning.role in _NAMED_ROLES):
+            column, name = meaning.column, column_name(meaning.name)
+            if name in ("", *(TrialKey._fields if meaning.role == MEASURE else ("participant", "visit"))):
+                raise InputError(file, f"the mapping must give {column} a name of its own, and not {name!r}")
+            if seen.setdefault(place := (meaning.role, name, *meaning.part.items()), column) != column:
+                raise InputError(file, f"the mapping makes {seen[place]} and {column} the same thing; rename one")
 
 
 def mapping_from_json(text: str, file: str) -> ColumnMapping:
     try:
         return mapping_from_data(json.loads(text), file)
-    except json.JSONDecodeError as error:
-        raise InputError(file, f"it is not valid JSON ({error.msg})", error.lineno) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(file, f"it is not valid JSON ({error})") from error
 
 
 def mapping_from_data(data: Any, file: str) -> ColumnMapping:
@@ -75,14 +80,18 @@ def mapping_from_data(data: Any, file: str) -> ColumnMapping:
         columns = tuple(Meaning(**{key: _text(cell) for key, cell in entry.items()}) for entry in data["columns"])
         visits = {_text(old): _text(new) for old, new in data.get("visits", {}).items()}
     except (TypeError, KeyError, AttributeError) as error:
-        cause = 'a mapping has "columns", each with a column and a role, and perhaps a name, side and visit'
+        cause = 'a mapping has "columns", each with a column and a role, and perhaps a name, side, visit and trial'
         raise InputError(file, cause) from error
     for meaning in columns:
         for what, chosen, choices in (("role", meaning.role, ROLES), ("side", meaning.side, LIMBS)):
             if chosen not in choices:
                 options = ", ".join(filter(None, choices))
                 raise InputError(file, f"the {what} of {meaning.column} is {chosen!r}; it must be one of {options}")
-    return ColumnMapping(columns, visits)
+    named = (
+        each._replace(name=each.name or column_name(each.column)) if each.role in _NAMED_ROLES else each
+        for each in columns
+    )
+    return ColumnMapping(tuple(named), visits)
 
 
 def _text(cell: object) -> str:

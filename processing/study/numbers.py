@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
@@ -80,7 +79,6 @@ def _plain_numbers(cells: Sequence[str], mark: str | None) -> FloatArray | None:
 
 
 def _bare(cell: str, column: str) -> str:
-    """Without the unit, if that is the column's own. Only full-width digits are folded: 10² is not 102."""
-    text = re.sub("[\uff01-\uff5e\xa0\u2009\u202f]", lambda match: unicodedata.normalize("NFKC", match[0]), cell)
-    match = _WITH_UNIT.fullmatch(text)
-    return match[1] if match and column.endswith(f"_{column_name(f'({match[2]})')}") else text
+    """Without the unit, if that is the column's own."""
+    match = _WITH_UNIT.fullmatch(cell)
+    return match[1] if match and column.endswith(f"_{column_name(f'({match[2]})')}") else cell

@@ -19,7 +19,7 @@ def read_participants(sheet: Sheet) -> None:
     study = sheet.study
     readers = _readers(sheet, keys=["participant"], reserved=["visit"])
     readers |= {column: _side_reader(column) for column in SIDE_COLUMNS if column in readers}
-    study.columns["participants"] = [*readers, *(["bilateral"] if "injured_side" in readers else [])]
+    study.columns["participants"] = list(readers)
     rows: dict[str, Row] = {}
     for row in sheet.rows():
         with checking(row, "participants"):
@@ -97,6 +97,9 @@ def _settle_bilateral(sheet: Sheet, rows: dict[str, Row]) -> None:
             del cells["injured_side"]
             people[participant] = cells | {"bilateral": "yes"}
             kept.append(participant)
+    earlier = (sheet.study.stored_people.get(name, {}) for name in people if "injured_side" in sheet.headers)
+    if kept or any("bilateral" in cells for cells in earlier):
+        sheet.study.columns["participants"].append("bilateral")
     if kept:
         sheet.warn(f"injured on both sides, so left out wherever a limb is chosen by injury: {some(kept)}")
 

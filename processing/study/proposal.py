@@ -23,6 +23,9 @@ _VISIT_IN_NAME = re.compile(
     r"(?:^|_)(baseline|(?:pre|post)(?:_?op)?|(?:m|t|v|w|wk|week|month|visit)_?\d{1,2}"
     r"|\d{1,2}_?(?:m|mo|mos|months?|w|wk|weeks?|y|yr|years?))(?=_|$)"
 )
+_TRIAL_IN_NAME = re.compile(r"(?:^|_)([a-z]+)_?([1-9])(?=_|$)")
+_TRIAL_WORDS = ("trial", "rep", "attempt")
+_LIKE_A_NUMBER = re.compile(r"[-+−]?[\d.,' ]{0,30}\d([eE][-+]?\d+)?")
 _ID = re.compile(r"(^|_)(id|subject|participant|patient|code)(_|$)")
 _GROUP = re.compile(r"cohorte?|groupe|gruppe|grupo|grp|study_group")
 _DESCRIBES_PERSON = re.compile(
@@ -116,14 +119,20 @@ def _fixed_details(sheet: Sheet, columns: list[str]) -> dict[str, str]:
 
 
 def _repeated_measures(sheet: Sheet, columns: list[str], has_visits: bool) -> dict[str, Meaning]:
-    """Columns whose names differ only by a limb or a visit. One such word alone is no proof: `r` need not be right."""
+    """Columns whose names differ only by a limb, visit or trial. One alone is no proof: `r` need not be right."""
     numeric = [column for column in columns if _has_numbers(sheet, column)]
-    readings = {column: _limb_readings(_words(sheet.headers[column])) for column in numeric}
+    trials = {column: _trial_reading(_words(sheet.headers[column])) for column in numeric}
+    repeats = Counter(name for name, _ in set(trials.values()))
+    trials = {
+        column: (name, trial) if repeats[name] > 1 else (_words(sheet.headers[column]), "")
+        for column, (name, trial) in trials.items()
+    }
+    readings = {column: _limb_readings(name) for column, (name, _) in trials.items()}
     sides = defaultdict(set)
     for name, side in (reading for found in readings.values() for reading in found):
         sides[name].add(side)
     limbs = {
-        column: next((reading for reading in found if len(sides[reading[0]]) > 1), (column, ""))
+        column: next((reading for reading in found if len(sides[reading[0]]) > 1), (trials[column][0], ""))
         for column, found in readings.items()
     }
     timed = {} if has_visits else {column: _visit_reading(name) for column, (name, _) in limbs.items()}
@@ -134,10 +143,21 @@ def _repeated_measures(sheet: Sheet, columns: list[str], has_visits: bool) -> di
     meanings = {}
     for column, (name, side) in limbs.items():
         name, visit = timed[column] if column in timed and timed[column][1] in repeated else (name, "")
-        if side or visit:
+        if side or visit or trials[column][1]:
             role = AT_VISIT if body_column(name) and not side else MEASURE
-            meanings[column] = Meaning(sheet.headers[column], role, name, side, visit)
+            meanings[column] = Meaning(sheet.headers[column], role, name, side, visit, trials[column][1])
     return meanings
+
+
+def _trial_reading(name: str) -> tuple[str, str]:
+    """A bare number is a trial only straight after a limb: `hop_1` may as well be the first hop of three."""
+    for match in _TRIAL_IN_NAME.finditer(name):
+        word, number = match.groups()
+        if word in LIMB_WORDS:
+            return name[: match.end(1)] + name[match.end() :], number
+        if word in _TRIAL_WORDS and (rest := (name[: match.start()] + name[match.end() :]).strip("_")):
+            return rest, number
+    return name, ""
 
 
 def _limb_readings(name: str) -> list[tuple[str, str]]:
@@ -163,9 +183,7 @@ def _visit_reading(name: str) -> tuple[str, str]:
 def _has_numbers(sheet: Sheet, column: str) -> bool:
     """Judged by look alone, so that no question about decimals stands in the way of a proposal."""
     filled = [text for text in sheet.texts(column) if text][:200]
-    return bool(filled) and 2 * sum(
-        bool(re.fullmatch(r"[-+−]?[\d.,' ]*\d([eE][-+]?\d+)?", text)) for text in filled
-    ) >= len(filled)
+    return bool(filled) and 2 * sum(bool(_LIKE_A_NUMBER.fullmatch(text)) for text in filled) >= len(filled)
 
 
 def _role(sheet: Sheet, column: str, name: str, keys: Mapping[str, str]) -> str:

@@ -57,19 +57,17 @@ def _visits(sheet: Sheet, keys: Columns, details: Sequence[Meaning]) -> Sheet:
 
 
 def _stacked(sheet: Sheet, keys: Columns, meanings: Sequence[Meaning]) -> Sheet:
-    """The sheet's rows once for each limb and visit that has columns of its own."""
-    blocks: defaultdict[tuple[str, str], Columns] = defaultdict(dict)
+    """The sheet's rows once for each limb, visit and trial that has columns of its own."""
+    blocks: defaultdict[tuple[tuple[str, str], ...], Columns] = defaultdict(dict)
     headers = {name: name for name in keys}
     for meaning in meanings:
         name = column_name(meaning.name)
-        blocks[meaning.side, meaning.visit][name] = sheet.cells[column_name(meaning.column)]
-        headers[name] = name if meaning.side or meaning.visit else meaning.column
-    if any(side for side, _ in blocks):
-        headers["side"] = "side"
+        blocks[tuple(meaning.part.items())][name] = sheet.cells[column_name(meaning.column)]
+        headers |= {key: key for key in meaning.part} | {name: name if meaning.part else meaning.column}
     count = len(sheet.lines)
     cells: dict[str, list[str]] = {name: [] for name in headers}
-    for (side, visit), block in (blocks or {("", ""): {}}).items():
-        stated = {name: [text] * count for name, text in (("side", side), ("visit", visit)) if text}
+    for part, block in (blocks or {(): {}}).items():
+        stated = {name: [text] * count for name, text in part}
         for name, column in cells.items():
             column += stated.get(name) or block.get(name) or keys.get(name) or [""] * count
     starts = range(0, len(cells["participant"]), count or 1)
