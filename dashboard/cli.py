@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dashboard.commands import demo, exporting, importing, inspecting, questions, serve, upkeep, users
+from dashboard.commands import demo, exporting, importing, inspecting, kinetics, questions, serve, upkeep, users
 from dashboard.commands.common import EXIT_NOTHING_DONE, say
 from processing.errors import KneelabError
 
@@ -30,6 +30,7 @@ app.command("remove")(upkeep.remove)
 app.command("readmit")(upkeep.readmit)
 app.command("log")(upkeep.log)
 app.add_typer(exporting.app, name="export")
+app.add_typer(kinetics.app, name="kinetics")
 app.add_typer(users.app, name="user")
 
 

@@ -20,7 +20,7 @@ Lines = list[list[str]]
 
 def write_comparison(result: Comparison, as_json: bool) -> None:
     if as_json:
-        _write_json(
+        write_json(
             {
                 "groups": [asdict(group) for group in result.groups],
                 "test": result.test.name,
@@ -40,20 +40,20 @@ def write_comparison(result: Comparison, as_json: bool) -> None:
         )
     else:
         print(f"{result.finding}\n")
-        _write_lines(_group_lines(result))
+        write_lines(_group_lines(result))
         if len(result.pairs):
-            _write_lines(_pair_lines(result))
+            write_lines(_pair_lines(result))
         print(f"{result.sentence}\n\n{result.test.label}: {result.test.reason}")
     _say_notes(result)
 
 
 def write_table(result: MeasureTable, readable: Callable[[MeasureTable], Lines], form: str) -> None:
     if form == "json":
-        _write_json({"rows": result.table, **_account(result)})
+        write_json({"rows": result.table, **_account(result)})
     elif form == "csv":
         write_csv(result.table, sys.stdout)
     else:
-        _write_lines(readable(result))
+        write_lines(readable(result))
         visit = f"Visit {result.selection.visit}." if result.selection.visit else ""
         adjusted = f" Adjusted for {listing(result.selection.covariates)}." if result.selection.covariates else ""
         print(f"{visit}{adjusted}{origin_text(result.provenance.origins)}".strip())
@@ -117,7 +117,7 @@ def _p(p: float) -> str:
     return NO_NUMBER if math.isnan(p) else p_text(p).removeprefix("p ").removeprefix("= ")
 
 
-def _write_lines(lines: Sequence[Sequence[str]]) -> None:
+def write_lines(lines: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
@@ -144,7 +144,7 @@ def _say_notes(result: Comparison | MeasureTable) -> None:
         say(f"Left out{f' of {group}' if group else ''} ({reason}): {listing(list(people))}.")
 
 
-def _write_json(answer: dict[str, object]) -> None:
+def write_json(answer: dict[str, object]) -> None:
     print(json.dumps(_plain(answer), indent=2, allow_nan=False))
 
 

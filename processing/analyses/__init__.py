@@ -9,12 +9,14 @@ from processing.analyses.coordination import COORDINATION
 from processing.analyses.emg import EMG
 from processing.analyses.gait import GAIT
 from processing.analyses.hop import HOP
+from processing.analyses.loads import LOADS
 from processing.analyses.lumbar import LUMBAR
 from processing.analyses.stability import LANDING_STABILITY, MARGIN_OF_STABILITY, TRUNK_STABILITY
 
 ANALYSES: tuple[Analysis[Any], ...] = (
     HOP,
     GAIT,
+    LOADS,
     COORDINATION,
     EMG,
     LUMBAR,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from db import erasure, maintenance
+from db import erasure, maintenance, models
 from db.database import Connection, Database
 from processing.errors import KneelabError
 from processing.store import withdrawals
@@ -73,10 +73,10 @@ def erase_withdrawn(connection: Connection) -> int:
 
 def _erase_rows(connection: Connection, participant: str) -> Erased:
     mentions = Mentions(participant, erasure.known_people(connection))
-    models: list[str] = []
+    trained = models.trained_on(connection, participant)
     rows = erasure.delete_rows(connection, participant)
     edited = sum(
         erasure.edit_texts(connection, table, column, partial(edit, mentions))
         for (table, column), edit in MENTIONS.items()
     )
-    return Erased(rows["inputs"], rows["pins"], edited, mentions.ambiguous, models)
+    return Erased(rows["inputs"], rows["pins"], edited, mentions.ambiguous, trained)

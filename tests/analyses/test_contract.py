@@ -15,6 +15,7 @@ from processing.simulate.emg import simulate_hold
 from processing.simulate.hop import simulate_hop
 from tests.analyses.gait_cases import angle_trial, swinging
 from tests.analyses.imu_cases import arcs, foot_trial
+from tests.analyses.load_cases import walk_on_plate
 from tests.analyses.trunk_cases import TRUNK_EXAMPLES
 
 # By analysis: makes a trial that the analysis measures.
@@ -23,6 +24,7 @@ EXAMPLES = {
     "gait": lambda: foot_trial("walk", arcs([(1 + 1.1 * index, 0.5, 1.4, 0, 0.1) for index in range(6)])),
     "coordination": lambda: angle_trial(swinging(noise_deg=0.1)),
     "emg": lambda: Trial("sustained_hold", "", {"emg": simulate_hold(seed=1, hold_s=12)}),
+    "loads": walk_on_plate,
     **TRUNK_EXAMPLES,
 }
 
