@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard import formats
-from dashboard.figures import theme
+from dashboard.figures import points, theme
 from dashboard.view import PlotlyFigure
 from processing.analyses.coordination import metrics
 from processing.analyses.coordination.metrics import Quantity
@@ -17,6 +17,9 @@ from processing.signals.arrays import runs
 from processing.signals.coupling import PATTERNS
 
 HEIGHT_PX = 420
+# The interval of fewer people is so wide that it flattens the curves, so their own are drawn instead.
+FEWEST_FOR_A_BAND = 5
+_LAYOUT: dict[str, Any] = {"height": HEIGHT_PX, "showlegend": True, "legend": {"font": {"size": 14}, "y": 1.04}}
 _PERCENT = np.arange(101.0)
 _PATTERN_LABELS = {"in_phase": "In phase", "anti_phase": "Anti-phase", "proximal": "Proximal", "distal": "Distal"}
 # The largest ellipse reaches about this share of the loop's size from its centre.
@@ -46,16 +49,12 @@ def angle_angle_figure(result: CohortCoordination, colours: Sequence[str]) -> Pl
             theme.hover(x.label, f"{at} % of the cycle", f"{x.mean[at]:.1f}°, {y.mean[at]:.1f}°") for at in range(101)
         ]
         traces.append({**_line(x, colour), "x": x.mean, "y": y.mean, "hovertext": hover, "hoverinfo": "text"})
+    loop = np.array([proximal[0].mean, distal[0].mean])
     instants = {"Landing": 0.0, "Take-off": result.take_off_pct}
-    labels = [
-        _pointer(name, *(float(np.interp(at, _PERCENT, each[0].mean)) for each in (proximal, distal)))
-        for name, at in instants.items()
-        if np.isfinite(at)
-    ]
+    labels = [_pointer(name, loop, round(at)) for name, at in instants.items() if np.isfinite(at)]
     return theme.figure(
         traces,
-        height=HEIGHT_PX,
-        showlegend=True,
+        **_LAYOUT,
         annotations=labels,
         xaxis=theme.axis(f"{result.coupling.proximal.label} (°)", showgrid=True),
         # Equal scales, so that the slope that is seen is the coupling angle.
@@ -67,7 +66,12 @@ def variability_figure(result: CohortCoordination, quantity: Quantity, colours: 
     found = result.curves[quantity]
     traces = []
     for group, colour in zip(found.groups, colours, strict=True):
-        if np.isfinite(group.ci_low).all():
+        if len(group.participants) < FEWEST_FOR_A_BAND:
+            thin = {"line": {"color": theme.translucent(colour, 0.4), "width": 1}, "showlegend": False}
+            traces += [
+                {**_line(group, colour), **thin, "x": _PERCENT, "y": y, "hoverinfo": "skip"} for y in group.curves
+            ]
+        else:
             edge = np.concatenate([group.ci_high, np.maximum(group.ci_low, 0)[::-1]])
             traces.append(_area(group, np.concatenate([_PERCENT, _PERCENT[::-1]]), edge, colour, 0))
         traces.append(
@@ -92,30 +96,44 @@ def coupling_angle_figure(result: CohortCoordination, colours: Sequence[str]) ->
 
 def relative_phase_figure(result: CohortCoordination, colours: Sequence[str]) -> PlotlyFigure:
     traces = _directions(result, metrics.RELATIVE_PHASE, colours, -180)
-    return _over_the_cycle(result, traces, [theme.rule("y", 0)], yaxis=theme.axis(_title(metrics.RELATIVE_PHASE)))
+    y_axis = theme.axis(_title(metrics.RELATIVE_PHASE), zeroline=True, zerolinecolor=theme.FAINT)
+    return _over_the_cycle(result, traces, [], yaxis=y_axis)
 
 
-def patterns_figure(result: CohortCoordination, colours: Sequence[str]) -> PlotlyFigure:
-    traces = []
+def patterns_figure(result: CohortCoordination, colours: Sequence[str], shown_id: points.ShownId) -> PlotlyFigure:
+    traces: list[theme.PlotlyTrace] = []
+    width = 0.8 / len(colours)
     for place, (group, colour) in enumerate(zip(result.comparison.groups, colours, strict=True)):
         shares = [result.described[quantity][place] for quantity in metrics.SHARES.values()]
-        traces.append(
-            {
-                "type": "bar",
-                "name": theme.escape(f"{group.label} (n = {shares[0].n})"),
-                "x": list(range(len(shares))),
-                "y": [share.mean for share in shares],
-                "error_y": {"array": [share.sd for share in shares], "thickness": 1.3, "color": theme.INK},
-                "marker": {"color": theme.translucent(colour, 0.8)},
-                "hovertext": [theme.hover(group.label, f"{formats.mean_sd(each.mean, each.sd)} %") for each in shares],
-                "hoverinfo": "text",
-            }
-        )
+        middles = np.arange(len(shares)) - 0.4 + (place + 0.5) * width
+        people = [who for share in shares for who in share.participants]
+        values = np.concatenate([share.values for share in shares])
+        bars = {
+            "type": "bar",
+            "name": theme.escape(f"{group.label} (n = {len(shares[0].participants)})"),
+            "x": middles,
+            "y": [share.mean for share in shares],
+            "width": 0.92 * width,
+            "marker": {"color": theme.translucent(colour, 0.3), "line": {"color": colour, "width": 1.5}},
+            "hovertext": [theme.hover(group.label, f"{formats.mean_sd(each.mean, each.sd)} %") for each in shares],
+        }
+        dots = {
+            "type": "scatter",
+            "mode": "markers",
+            "showlegend": False,
+            "x": np.repeat(middles, [len(share.values) for share in shares]) + 0.3 * width * points.jitter(people),
+            "y": values,
+            "marker": {"color": colour, "size": 6},
+            "hovertext": [
+                theme.hover(shown_id(who), f"{value:.0f} %") for who, value in zip(people, values, strict=True)
+            ],
+        }
+        traces += [{**trace, "legendgroup": group.name, "hoverinfo": "text"} for trace in (bars, dots)]
     phase = "the cycle" if result.phase == "cycle" else result.phase
     return theme.figure(
         traces,
-        height=HEIGHT_PX,
-        showlegend=True,
+        **_LAYOUT,
+        barmode="overlay",
         xaxis=theme.category_axis([_PATTERN_LABELS[name] for name in metrics.SHARES]),
         yaxis=theme.axis(f"Share of {phase} (%)", rangemode="nonnegative"),
     )
@@ -144,10 +162,18 @@ def _over_the_cycle(
 ) -> PlotlyFigure:
     if np.isfinite(at := result.take_off_pct):
         shapes = [*shapes, theme.rule("x", at, "dot")]
-        place = {"x": at, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False}
+        place = {
+            "x": at,
+            "xanchor": "left",
+            "yref": "paper",
+            "y": 1,
+            "yanchor": "bottom",
+            "yshift": -8,
+            "showarrow": False,
+        }
         layout["annotations"] = [{"text": "Take-off", "font": {"size": 13, "color": theme.MUTED}, **place}]
     x_axis = theme.axis("Gait cycle (%)", range=[-1, 101])
-    return theme.figure(traces, height=HEIGHT_PX, showlegend=True, shapes=shapes, xaxis=x_axis, **layout)
+    return theme.figure(traces, shapes=shapes, xaxis=x_axis, **_LAYOUT, **layout)
 
 
 def _line(group: GroupCurves, colour: str) -> theme.PlotlyTrace:
@@ -174,8 +200,10 @@ def _bar(start_pct: float, end_pct: float) -> dict[str, Any]:
     return {**theme.band("x", start_pct, end_pct, theme.INK, 1), "y1": 0.015, "layer": "above"}
 
 
-def _pointer(text: str, x: float, y: float) -> dict[str, Any]:
-    arrow = {"ax": -44, "ay": -22, "arrowcolor": theme.MUTED, "arrowwidth": 1}
+def _pointer(text: str, loop: FloatArray, at: int) -> dict[str, Any]:
+    """From the side on which the loop is not."""
+    x, y = loop[:, at].tolist()
+    arrow = {"ax": 60 if x > loop[0].mean() else -60, "ay": 0, "arrowcolor": theme.MUTED, "arrowwidth": 1}
     return {"text": text, "x": x, "y": y, "font": {"size": 13, "color": theme.MUTED}, **arrow}
 
 

@@ -9,7 +9,7 @@ from dashboard.figures import coordination as figures
 from dashboard.figures import theme
 from dashboard.figures.comparison import comparison_figure
 from dashboard.page import Page
-from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
+from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
 from dashboard.selection import ask_selection
 from dashboard.view import Block, Column, Figure, Note, Sentence, Table, View
 from processing.analyses.coordination import metrics
@@ -29,9 +29,10 @@ from processing.errors import QuestionError
 
 _EFFECT = {"effect": "Effect size", "effect_low": "Effect size, CI low", "effect_high": "Effect size, CI high"}
 _NOTHING = (
-    "This study has no coordination results yet. Add a walk or a run with an angles file, a C3D, or sensors on the "
-    "thigh and shank, and import it again. If it has such trials, their flags on the Participant page say why."
+    "This study has no coordination results yet. Import a walk or a run with joint or segment angles, a C3D, or "
+    "sensors on the thigh and shank."
 )
+_CIRCULAR = "Circular mean ± angular deviation across people."
 _half = partial(Figure, width="half")
 
 
@@ -41,20 +42,23 @@ def build(context: Context) -> View:
     result = coordination(context.snapshot, coupling, selection, phase, about)
     comparison = result.comparison
     colours = _colours(context, comparison)
+    conditions = _conditions(context, comparison)
     blocks = [
         _angle_angle(result, colours),
         _people(context, "people", comparison, f"{_label(about)}, {PHASES[phase].lower()}"),
         *notes(context, (*result.notes, *comparison.notes)),
         *_variability(result, colours),
-        *_directions(result, colours),
-        *_conditions(context, comparison),
+        *_directions(context, result, colours),
+        _relative_phase(result, colours, beside_another=bool(conditions)),
+        *conditions,
         _measures_table(context, result),
         Sentence("sentence", comparison.sentence, title="For a results section"),
         *doubtful_trials(context, comparison.provenance),
     ]
     strides = zip(comparison.groups, result.described[metrics.STRIDES], strict=True)
     n = "; ".join(
-        f"{group.label} {group.n}, with {count.mean:.0f} strides a trial on average" for group, count in strides
+        f"{group.label} {group.n}, averaging {formats.counted(round(count.mean), 'stride')} a trial"
+        for group, count in strides
     )
     used = comparison.selection
     account = provenance(
@@ -90,8 +94,8 @@ def _angle_angle(result: CohortCoordination, colours: Sequence[str]) -> Figure:
     caption = "Each group's mean stride."
     if scale := figures.magnification(result):
         caption += (
-            f" Every {ELLIPSE_EVERY_PCT} % of the cycle, an ellipse holds 95 % of a person's next 1 % steps, by the "
-            f"group's mean covariance{f'; it is drawn {scale} times its size' if scale > 1 else ''}."
+            f" Every {ELLIPSE_EVERY_PCT} % of the cycle, an ellipse holds the ends of 95 % of a person's coupling "
+            f"vectors, by the group's mean covariance{f'; it is drawn {scale} times its size' if scale > 1 else ''}."
         )
     return _half(
         "angle-angle", figures.angle_angle_figure(result, colours), title="Angle against angle", caption=caption
@@ -102,18 +106,19 @@ def _people(context: Context, name: str, comparison: Comparison, title: str, cap
     figure = comparison_figure(comparison, _colours(context, comparison), context.shown_id)
     # The metric's label is longer than a half-width figure is tall.
     figure["layout"]["yaxis"]["title"] = {"text": theme.wrapped(formats.metric_label(comparison.metric), 34)}
-    figure["layout"]["height"] = figures.HEIGHT_PX
+    figure["layout"] |= {"height": figures.HEIGHT_PX, "font": {"size": 13}}
     used = comparison.selection
     click = context.link("participant", metric=comparison.metric.name, task=used.task or None, visit=used.visit)
     key = "Each point is a participant; click it to see their trials. Black: mean and 95 % CI."
-    return _half(name, figure, click, title=title, caption=f"{caption} {key}".strip())
+    return _half(name, figure, click, title=title, caption=f"{caption} {key} {point_key(comparison.points)}".strip())
 
 
 def _variability(result: CohortCoordination, colours: Sequence[str]) -> Iterator[Figure]:
     short = " Grey: the vectors are short, which swells the angular deviation but not the ellipse area."
     for name, quantity in (("deviation", metrics.ANGULAR_DEVIATION), ("area", metrics.ELLIPSE_AREA)):
         if found := result.curves.get(quantity):
-            caption = "Mean and 95 % CI."
+            few = any(len(group.participants) < figures.FEWEST_FOR_A_BAND for group in found.groups)
+            caption = "Mean, with each person's curve where there are few." if few else "Mean and 95 % CI."
             if quantity == metrics.ANGULAR_DEVIATION and result.short_vectors.any():
                 caption += short
             if found.test:
@@ -122,29 +127,32 @@ def _variability(result: CohortCoordination, colours: Sequence[str]) -> Iterator
             yield _half(name, figure, title=f"{_label(quantity)} over the cycle", caption=caption)
 
 
-def _directions(result: CohortCoordination, colours: Sequence[str]) -> list[Figure]:
-    circular = "Circular mean ± angular deviation across people."
+def _directions(context: Context, result: CohortCoordination, colours: Sequence[str]) -> list[Figure]:
     proximal, distal = (angle.part for angle in result.coupling)
     return [
         _half(
             "coupling-angle",
             figures.coupling_angle_figure(result, colours),
             title="Coupling angle over the cycle",
-            caption=f"{circular} Proximal: mainly the {proximal} moves. Distal: mainly the {distal}.",
+            caption=f"{_CIRCULAR} Proximal: mainly the {proximal} moves. Distal: mainly the {distal}.",
         ),
         _half(
             "patterns",
-            figures.patterns_figure(result, colours),
+            figures.patterns_figure(result, colours, context.shown_id),
             title="Coordination patterns",
-            caption="Mean ± SD of the share that each person's coupling angle spends in each 45° sector.",
-        ),
-        _half(
-            "relative-phase",
-            figures.relative_phase_figure(result, colours),
-            title="Continuous relative phase",
-            caption=f"{circular} Above zero the {proximal} leads.",
+            caption="The share that the coupling angle spends in each pattern's sectors: means, and each participant.",
         ),
     ]
+
+
+def _relative_phase(result: CohortCoordination, colours: Sequence[str], *, beside_another: bool) -> Figure:
+    return Figure(
+        "relative-phase",
+        figures.relative_phase_figure(result, colours),
+        title="Continuous relative phase",
+        caption=f"{_CIRCULAR} Above zero the {result.coupling.proximal.part} leads.",
+        width="half" if beside_another else "full",
+    )
 
 
 def _conditions(context: Context, comparison: Comparison) -> list[Block]:

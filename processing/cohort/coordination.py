@@ -20,7 +20,7 @@ from processing.cohort.waveforms import Waveforms, waveforms
 from processing.errors import QuestionError
 from processing.signals.coupling import ellipse_outline, short_vectors
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools, Floats, count, mean, moments
+from processing.stats.arrays import Bools, Floats, mean, moments
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 
 # What a comparison can be about, in the order of a table.
@@ -43,11 +43,12 @@ _MANY_STRIDES = 20
 _UNEQUAL_STRIDES = 1.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Described:
     """For a direction, the circular mean and the angular deviation across people."""
 
-    n: int
+    participants: tuple[str, ...]
+    values: Floats
     mean: float
     sd: float
 
@@ -114,15 +115,18 @@ def coordination(
 
 
 def between_conditions(snapshot: Snapshot, metric: str, selection: Selection) -> Comparison | None:
-    """The same people in each named condition, whatever their group; None if nobody was measured in two."""
+    """The selection's condition beside the one in which most of its people were also measured, whatever their group.
+
+    None if there is no such condition.
+    """
     (entry,) = (each for each in catalogue.metrics(snapshot) if each.metric.name == metric)
-    every = entry.conditions(selection.task)
-    named = tuple(filter(None, every))
-    levels = named if len(named) > 1 else every
-    with suppress(QuestionError):
-        found = compare(snapshot, metric, replace(selection, by="condition", levels=levels, condition=None))
-        return found if found.paired else None
-    return None
+    own, found = selection.condition or "", []
+    for other in set(entry.conditions(selection.task)) - {own}:
+        levels = tuple(sorted((own, other)))
+        with suppress(QuestionError):
+            found.append(compare(snapshot, metric, replace(selection, by="condition", levels=levels, condition=None)))
+    paired = sorted((each for each in found if each.paired), key=lambda each: each.selection.levels)
+    return max(paired, key=lambda each: each.groups[0].n, default=None)
 
 
 def _described(snapshot: Snapshot, name: str, quantity: Quantity, comparison: Comparison) -> tuple[Described, ...]:
@@ -130,17 +134,23 @@ def _described(snapshot: Snapshot, name: str, quantity: Quantity, comparison: Co
     samples = gather(index, design_one(index, index.values, name, comparison.selection))
     if comparison.layout == "paired":
         samples = list(only_pairs(*samples))
-    people = [sample.values[0] for sample in samples]
-    if quantity.circular:
-        return tuple(
-            Described(int(count(x)), float(circular_mean_deg(x)), float(angular_deviation_deg(x))) for x in people
+    described = []
+    for sample in samples:
+        has = np.isfinite(sample.values[0])
+        values, spread = sample.values[0, has], moments(sample.values[0])
+        centre, sd = (
+            (circular_mean_deg(values), angular_deviation_deg(values))
+            if quantity.circular
+            else (spread.mean, np.sqrt(spread.variance))
         )
-    return tuple(Described(int(n), float(centre), float(np.sqrt(spread))) for n, centre, spread in map(moments, people))
+        described.append(Described(tuple(index.people[sample.units.person[has]]), values, float(centre), float(sd)))
+    return tuple(described)
 
 
 def _notes(described: Mapping[Quantity, tuple[Described, ...]]) -> tuple[str, ...]:
-    if not all(group.n for group in described.get(metrics.ANGULAR_DEVIATION, (Described(0, np.nan, np.nan),))):
-        return ("Variability is missing for a whole group, since none of its trials has enough strides.",)
+    varied = described.get(metrics.ANGULAR_DEVIATION)
+    if not varied or not all(group.participants for group in varied):
+        return ("Variability is missing, for everyone or for a whole group, since no trial there has enough strides.",)
     strides = [group.mean for group in described[metrics.STRIDES]]
     if min(strides) < _MANY_STRIDES and max(strides) > _UNEQUAL_STRIDES * min(strides):
         return (

@@ -12,7 +12,7 @@ from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 PATTERNS = ("proximal", "in_phase", "distal", "anti_phase")
 # The square of the radius, in standard deviations, that holds 95 % of a bivariate normal distribution: 5.991.
 ELLIPSE_SCALE = float(-2 * np.log(1 - 0.95))
-SHORT_VECTOR_SHARE = 0.25
+_SHORT_SHARE_OF_MEAN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +58,8 @@ def patterns(coupling_angle_deg: FloatArray) -> IntArray:
 
 
 def short_vectors(vector_length_deg: FloatArray) -> BoolArray:
-    """Where both angles almost stop, so that a small difference between cycles turns the vector a long way."""
-    return np.asarray(vector_length_deg < SHORT_VECTOR_SHARE * np.nanmean(vector_length_deg))
+    """Where both angles move slowly, so that a small difference between cycles turns the vector a long way."""
+    return np.asarray(vector_length_deg < _SHORT_SHARE_OF_MEAN * np.nanmean(vector_length_deg))
 
 
 def relative_phase_deg(proximal_deg: FloatArray, distal_deg: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.recording import BoolArray, Event, FloatArray, Signal
+from processing.recording import BoolArray, Event, FloatArray, IntArray, Signal
 from processing.signals.arrays import runs
 from processing.signals.imu import LONGEST_BRIDGED_LOSS_S
 
@@ -69,6 +69,17 @@ def footfalls_from_force(force: Signal) -> Footfalls:
     vertical_n = vertical_n * np.sign(vertical_n.mean())
     threshold_n = max(CONTACT_FORCE_N, _CONTACT_SHARE_OF_PEAK * float(np.quantile(vertical_n, 0.99)))
     return footfalls_from_contact(force.time_s, vertical_n > threshold_n)
+
+
+def plate_contacts_s(plates: Iterable[Signal]) -> tuple[FloatArray, FloatArray]:
+    """The start and end of every contact on any plate, by whichever foot. An end that was not recorded is NaN."""
+    felt = [footfalls_from_force(plate) for plate in plates]
+    ends_s = (np.append(each.take_off_s, np.nan)[np.searchsorted(each.take_off_s, each.landing_s)] for each in felt)
+    return np.concatenate([[], *(each.landing_s for each in felt)]), np.concatenate([[], *ends_s])
+
+
+def footfalls_among(contacts_s: tuple[FloatArray, FloatArray], own: BoolArray | IntArray) -> Footfalls:
+    return Footfalls(*(np.unique(each[own][np.isfinite(each[own])]) for each in contacts_s))
 
 
 def footfalls_from_events(events: Iterable[Event], side: str) -> Footfalls:

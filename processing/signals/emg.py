@@ -57,21 +57,27 @@ class Spectra:
         return Spectra(self.time_s, self.frequency_hz[band], self.power[:, band])
 
 
-def find_activity(emg: Signal, low_hz: float, high_hz: float) -> Activity:
+def find_activity(emg: Signal, low_hz: float, high_hz: float, hum_hz: list[float]) -> Activity:
     """Splits the logarithm of the amplitude into two classes (Otsu's method).
 
     If they lie well apart, the lower is rest. If not, the recording holds little or no rest, and only what falls
-    under a quarter of the usual amplitude counts as such.
+    under a quarter of the usual amplitude counts as such. Lines of hum are left out, as they go on in the rest.
     """
-    blocks = spectra(emg, float(emg.time_s[0]), float(emg.time_s[-1]) + 1 / emg.rate_hz, BLOCK_S)
-    amplitude = np.sqrt(blocks.within(low_hz, high_hz).power.sum(axis=1) / BLOCK_S)
-    if len(amplitude) < _SMOOTHED_BLOCKS or not amplitude.all():
-        return Activity(blocks.time_s, amplitude, np.inf)
+    blocks = spectra(emg, *whole_span_s(emg), BLOCK_S)
+    if len(blocks.time_s) < _SMOOTHED_BLOCKS:
+        return Activity(np.empty(0), np.empty(0), np.inf)
+    band = blocks.within(low_hz, high_hz)
+    beside_hum = np.abs(np.subtract.outer(band.frequency_hz, hum_hz)).min(axis=1, initial=np.inf) > 1.5 / BLOCK_S
+    amplitude = np.sqrt(band.power[:, beside_hum].sum(axis=1) / BLOCK_S + np.finfo(float).tiny)
     amplitude = median_filter(amplitude, _SMOOTHED_BLOCKS, mode="mirror")
     low, high = (float(np.exp(np.median(part))) for part in _two_classes(np.log(amplitude)))
     if high < _REST_RATIO * low:
         return Activity(blocks.time_s, amplitude, _LEAST_SHARE_OF_USUAL * float(np.median(amplitude)))
     return Activity(blocks.time_s, amplitude, max(float(np.sqrt(low * high)), _LEAST_SHARE_OF_USUAL * high))
+
+
+def whole_span_s(emg: Signal) -> tuple[float, float]:
+    return float(emg.time_s[0]), float(emg.time_s[-1]) + 1 / emg.rate_hz
 
 
 def window_count(start_s: float, end_s: float, window_s: float) -> int:
@@ -101,10 +107,19 @@ def median_frequency_hz(found: Spectra) -> FloatArray:
     return np.array([np.interp(row[-1] / 2, row, edges_hz) for row in below])
 
 
-def hum_share(found: Spectra, line_hz: float) -> float:
-    """The share of the power that a steady line at this frequency adds; 0 unless it clearly stands out."""
+def hum_lines(found: Spectra) -> dict[float, float]:
+    """The share of the power at the mains frequency and at each of its harmonics; empty if there is no hum."""
+    mains_hz = max(MAINS_HZ, key=lambda line_hz: _line_share(found, line_hz))
+    if not _line_share(found, mains_hz):
+        return {}
+    harmonics_hz = np.arange(mains_hz, found.frequency_hz[-1], mains_hz).tolist()
+    return {line_hz: share for line_hz in harmonics_hz if (share := _line_share(found, line_hz))}
+
+
+def _line_share(found: Spectra, line_hz: float) -> float:
+    """What a steady line at this frequency adds to the power; 0 unless it clearly stands out."""
     line, beside = _line_bins(found, line_hz)
-    if not line.any() or not beside.any():
+    if not (line.any() and beside.any() and len(found.power)):
         return 0.0
     usual = np.median(found.power / found.power.sum(axis=1, keepdims=True), axis=0)
     floor = np.median(usual[beside])

@@ -10,7 +10,7 @@ from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from processing.recording import FloatArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude, moving_mean, refined_peak
-from processing.signals.cycles import Footfalls, footfalls_from_force, gap_follows
+from processing.signals.cycles import Footfalls, footfalls_among, gap_follows, plate_contacts_s
 
 SMOOTHING_HZ = 10.0
 
@@ -71,18 +71,12 @@ def footfalls_from_markers(recording: Recording, side: str) -> Footfalls | None:
 
 def timed_by_plates(footfalls: Footfalls, plates: Sequence[Signal]) -> Footfalls | None:
     """The same foot's contacts as the plates felt them, if they felt nearly all, as those of a treadmill do."""
-    contacts_s = []
-    for felt in map(footfalls_from_force, plates):
-        ends_s = np.append(felt.take_off_s, np.nan)[np.searchsorted(felt.take_off_s, felt.landing_s)]
-        contacts_s += list(zip(felt.landing_s, ends_s, strict=True))
-    if not contacts_s or not len(footfalls.landing_s):
+    contacts_s = plate_contacts_s(plates)
+    if not len(contacts_s[0]) or not len(footfalls.landing_s):
         return None
-    landing_s, take_off_s = np.array(contacts_s).T
-    apart_s = np.abs(landing_s - footfalls.landing_s[:, None])
+    apart_s = np.abs(contacts_s[0] - footfalls.landing_s[:, None])
     own = apart_s.argmin(axis=1)[apart_s.min(axis=1) < _SAME_LANDING_S]
-    if len(own) < _LEAST_SHARE_ON_PLATES * len(footfalls.landing_s):
-        return None
-    return Footfalls(np.unique(landing_s[own]), np.unique(take_off_s[own][np.isfinite(take_off_s[own])]))
+    return footfalls_among(contacts_s, own) if len(own) >= _LEAST_SHARE_ON_PLATES * len(footfalls.landing_s) else None
 
 
 def angles_from_markers(recording: Recording, side: str) -> list[Signal]:

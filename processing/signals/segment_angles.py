@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from vqf import offlineVQF
 
 from processing.recording import FloatArray
 from processing.signals.arrays import first_crossing, integrate, magnitude, moving_mean, principal_axis, runs
 from processing.signals.cycles import Footfalls
 from processing.signals.imu import Imu, still_samples
+from processing.signals.orientation import orientation as vqf_orientation
 from processing.signals.rotations import UP, cross, inverse, rotate
 
 # A still segment that leans further than this from its mean in gait belongs to someone sitting or lying.
@@ -32,15 +32,16 @@ def limb_angles(imu: Imu, footfalls: Footfalls) -> SegmentAngles:
     """For a thigh, shank or foot.
 
     1. VQF (Laidig and Seel 2023) gives the sensor's orientation, without a magnetometer.
-    2. The segment's left-right axis is the one that it turns about most during the strides.
-    3. Its long axis is the vertical while the person stands; if they never do, the mean vertical of the strides.
+    2. The segment's long axis is the vertical while the person stands; if they never do, its mean in the strides.
+    3. Its left-right axis is the one that it turns about most, apart from the long axis: a thigh also twists.
     4. Forward is the way that the segment's lower end points more at a landing than at a take-off.
     """
     orientation = _orientation(imu)
     up = rotate(inverse(orientation), UP)
     striding = _striding(imu, footfalls)
-    across, upright = principal_axis(imu.angular_velocity[striding]), _upright(imu, up, striding)
-    forward = _unit(cross(across, upright))
+    upright, turning = _upright(imu, up, striding), imu.angular_velocity[striding]
+    across = principal_axis(turning - np.outer(turning @ upright, upright))
+    forward = cross(across, upright)
     at_landing, at_take_off = (
         np.interp(instants_s, imu.time_s, up @ forward).mean()
         for instants_s in (footfalls.landing_s, footfalls.take_off_s)
@@ -86,11 +87,7 @@ def footfalls_from_shank(shank: Imu) -> Footfalls:
 
 
 def _orientation(imu: Imu) -> FloatArray:
-    def of(part: Imu) -> FloatArray:
-        rates, forces = np.ascontiguousarray(part.angular_velocity), np.ascontiguousarray(part.acceleration)
-        return np.asarray(offlineVQF(rates, forces, None, 1 / part.rate_hz)["quat6D"])
-
-    return np.vstack([of(stretch) for stretch in imu.stretches()])
+    return np.vstack([vqf_orientation(stretch) for stretch in imu.stretches()])
 
 
 def _striding(imu: Imu, footfalls: Footfalls) -> slice:

@@ -183,6 +183,18 @@ def test_each_source_of_strides_finds_the_true_landings(source, within_s):
     assert 6 <= values_of(result)[STRIDES] <= 9
 
 
+def test_plates_that_name_no_foot_are_shared_out_between_the_legs():
+    motion, signals = walk(1).motion, []
+    for plate, side in enumerate(("right", "left"), 1):
+        angles = record_angles(motion, side, 100, SAGITTAL).signals[:-1]
+        signals += [replace(each, name=f"{side}_{each.name}") for each in angles]
+        signals.append(replace(record_force(motion, side, 400).signals[0], name=f"plate{plate}"))
+    result = run(angle_trial(signals, ""))
+    for side in ("left", "right"):
+        landings_s = [event.time_s for event in result.events if (event.name, event.side) == ("landing", side)]
+        assert landings_s == approx(walk(1).truth[side].landing_s[:-1], abs=0.02)
+
+
 def test_markers_alone_give_both_legs():
     motion = walk(1).motion
     markers = [each for side in ("left", "right") for each in record_markers(motion, side, 100).signals]

@@ -81,6 +81,10 @@ def test_hum_is_flagged_and_taken_out(mains_hz):
     assert found(humming, remove_hum=False)[INTERCEPT] < found(clean)[INTERCEPT] - 4
 
 
+def test_hum_as_strong_as_the_muscle_does_not_hide_the_rest():
+    assert found(muscle(hum_v=280e-6, rest_s=(6, 6)))["emg_contraction_s"] == approx(30, abs=0.3)
+
+
 @pytest.mark.parametrize("limits", [(-4e-4, 4e-4), (-1, 3e-4)])
 def test_clipping_is_flagged(limits):
     signal = muscle()

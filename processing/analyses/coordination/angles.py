@@ -47,11 +47,8 @@ def sides_of(trial: Trial) -> tuple[str, ...]:
 
 def find_angles(trial: Trial, side: str, wanted: Set[str], footfalls: Footfalls) -> tuple[Angles, list[Flag]]:
     """The file's own angles come first, then those from IMUs, then those from markers."""
-    angles: Angles = {}
+    angles = recorded_angles(trial, side)
     flags: list[Flag] = []
-    for recording in trial.recordings.values():
-        own = _recorded(recording, side, bilateral=side != trial.side)
-        angles = (own if recording.format == _OWN_CONVENTION else _completed(own)) | angles
     if side == trial.side and (missing := wanted - angles.keys()):
         sensed, flags = _sensed(trial, missing, footfalls)
         angles = _completed(sensed) | angles
@@ -59,6 +56,14 @@ def find_angles(trial: Trial, side: str, wanted: Set[str], footfalls: Footfalls)
         if side and wanted - angles.keys() and recording.first("position"):
             angles = _completed(_by_name(angles_from_markers(recording, side))) | angles
     return angles, flags
+
+
+def recorded_angles(trial: Trial, side: str) -> Angles:
+    angles: Angles = {}
+    for recording in trial.recordings.values():
+        own = _recorded(recording, side, bilateral=side != trial.side)
+        angles = (own if recording.format == _OWN_CONVENTION else _completed(own)) | angles
+    return angles
 
 
 def _by_name(signals: list[Signal]) -> Angles:

@@ -1,11 +1,12 @@
 """Finds one leg's strides in whatever a trial recorded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from processing.analyses.base import Flag, Trial, UnusableTrial
+from processing.analyses.coordination.angles import recorded_angles
 from processing.analyses.gait import find_strides
 from processing.analyses.sensors import prepare_imu
 from processing.recording import Signal, SignalKind
@@ -17,6 +18,10 @@ from processing.signals.segment_angles import footfalls_from_shank
 # Beyond these shares of the median duration lie a stop, a stumble, a missed landing or a false one.
 _USUAL_DURATION = (0.7, 1.4)
 _PLAUSIBLE_DURATION_S = (0.35, 4.0)
+_FROM_SHANK = Flag(
+    "approximate_events",
+    "Strides were timed from the shank, which is rougher than a sensor on the foot and raises the variability.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +62,16 @@ def _candidates(trial: Trial, side: str) -> Iterator[Strides]:
         yield Strides("force", cycles.footfalls_from_force(force))
     if side == trial.side and "foot" in trial.recordings:
         yield _from_foot(trial)
+    forces = (signal for recording in trial.recordings.values() for signal in recording.of_kind("force"))
+    plates = [signal for signal in forces if signal.name.startswith("plate")]
     if side:
-        yield from _from_markers(trial, side)
+        yield from _from_markers(trial, side, plates)
+    if plates:
+        yield from _from_plates(trial, side, plates)
     if side == trial.side and "shank" in trial.recordings and trial.task == "walk":
         shank, flags = prepare_imu(trial, "shank")
         found = footfalls_from_shank(shank)
-        yield Strides("shank sensor", Footfalls(found.landing_s[1:-1], found.take_off_s), flags)
+        yield Strides("shank sensor", Footfalls(found.landing_s[1:-1], found.take_off_s), (*flags, _FROM_SHANK))
 
 
 def _own(trial: Trial, side: str, kind: SignalKind) -> Signal | None:
@@ -80,9 +89,16 @@ def _from_foot(trial: Trial) -> Strides:
     return Strides("foot sensor", Footfalls(*instants_s.T), flags)
 
 
-def _from_markers(trial: Trial, side: str) -> Iterator[Strides]:
-    signals = (signal for recording in trial.recordings.values() for signal in recording.of_kind("force"))
-    plates = [signal for signal in signals if signal.name.startswith("plate")]
+def _from_plates(trial: Trial, side: str, plates: Sequence[Signal]) -> Iterator[Strides]:
+    """A contact is this leg's if its thigh moves back meanwhile; under the other foot's, it swings forward."""
+    angles = recorded_angles(trial, side)
+    if thigh := angles.get("thigh_sagittal") or angles.get("hip_sagittal"):
+        contacts_s = cycles.plate_contacts_s(plates)
+        at_landing, at_take_off = (np.interp(each, thigh.time_s, thigh.values) for each in contacts_s)
+        yield Strides("force plates", cycles.footfalls_among(contacts_s, at_landing > at_take_off))
+
+
+def _from_markers(trial: Trial, side: str, plates: Sequence[Signal]) -> Iterator[Strides]:
     for recording in trial.recordings.values():
         if not (found := footfalls_from_markers(recording, side)):
             continue

@@ -102,7 +102,7 @@ def _panels(channel: _Channel, fatigue: Fatigue) -> list[Panel]:
     )
     amplitude = (
         Trace("Amplitude", activity.time_s, activity.amplitude),
-        Trace("Threshold", activity.time_s[[0, -1]], np.full(2, activity.threshold), "dashed"),
+        Trace("Threshold", activity.time_s, np.full(len(activity.time_s), activity.threshold), "dashed"),
     )
     third, bins_per_hz = len(spectra.power) // 3, 1 / (spectra.frequency_hz[1] - spectra.frequency_hz[0])
     shares = 100 * bins_per_hz * spectra.power / spectra.power.sum(axis=1, keepdims=True)

@@ -66,7 +66,9 @@ def measure_fatigue(signal: Signal, settings: EmgSettings, subject: str = "The E
         raise UnusableTrial("low_rate", message)
     if np.ptp(signal.values) == 0:
         raise UnusableTrial("missing_signal", f"{subject} is flat throughout.")
-    activity = emg.find_activity(signal, settings.low_hz, settings.high_hz)
+    band_hz = settings.low_hz, settings.high_hz
+    throughout = emg.spectra(signal, *emg.whole_span_s(signal), settings.window_s).within(*band_hz)
+    activity = emg.find_activity(signal, *band_hz, list(emg.hum_lines(throughout)))
     start_s, end_s, flags = _span_s(signal, activity, settings, subject)
     whole = emg.spectra(signal, start_s, end_s, settings.window_s)
     if len(whole.time_s) < FEWEST_WINDOWS:
@@ -75,7 +77,7 @@ def measure_fatigue(signal: Signal, settings: EmgSettings, subject: str = "The E
             f"{FEWEST_WINDOWS * settings.window_s:g} s."
         )
         raise UnusableTrial("too_short", message)
-    spectra, hum_flags = _hum(whole.within(settings.low_hz, settings.high_hz), settings, subject)
+    spectra, hum_flags = _hum(whole.within(*band_hz), settings, subject)
     flags += hum_flags + _noise_flags(whole, settings, subject)
     flags += _recording_flags(signal, start_s, end_s, len(whole.time_s), settings, subject)
     median_hz = emg.median_frequency_hz(spectra)
@@ -86,7 +88,7 @@ def measure_fatigue(signal: Signal, settings: EmgSettings, subject: str = "The E
 
 def _span_s(signal: Signal, activity: Activity, settings: EmgSettings, subject: str) -> tuple[float, float, list[Flag]]:
     if settings.method == "whole_recording":
-        return float(signal.time_s[0]), float(signal.time_s[-1]) + 1 / signal.rate_hz, []
+        return *emg.whole_span_s(signal), []
     contractions_s = activity.contractions_s()
     if not len(contractions_s):
         raise UnusableTrial("no_contraction", f"{subject} shows no contraction.")
@@ -98,14 +100,11 @@ def _span_s(signal: Signal, activity: Activity, settings: EmgSettings, subject: 
 
 
 def _hum(spectra: Spectra, settings: EmgSettings, subject: str) -> tuple[Spectra, list[Flag]]:
-    mains_hz = max(emg.MAINS_HZ, key=lambda line_hz: emg.hum_share(spectra, line_hz))
-    if not emg.hum_share(spectra, mains_hz):
+    if not (lines := emg.hum_lines(spectra)):
         return spectra, []
-    harmonics_hz = (mains_hz * order for order in range(1, int(settings.high_hz / mains_hz) + 1))
-    lines = {line_hz: share for line_hz in harmonics_hz if (share := emg.hum_share(spectra, line_hz))}
     outcome = "was taken out of the spectrum" if settings.remove_hum else "biases the median frequency"
     message = (
-        f"{subject} has mains hum at {mains_hz:g} Hz, which makes up {100 * sum(lines.values()):.0f} % of its power "
+        f"{subject} has mains hum at {min(lines):g} Hz, which makes up {100 * sum(lines.values()):.0f} % of its power "
         f"and {outcome}."
     )
     return emg.without_lines(spectra, list(lines)) if settings.remove_hum else spectra, [Flag("mains_hum", message)]
