@@ -116,7 +116,7 @@ def _table(rows: Sequence[Row], sizes: Mapping[str, int], unit: str, pair: str) 
         Column("p, by person", "p_adjusted", formats.p_value),
     ]
     caption = (
-        f"Mean ± SD (95 % CI) of the peak of body mass × lumbar acceleration, which is not a measured ground force; "
+        "Mean ± SD (95 % CI) of the peak of body mass × lumbar acceleration, which is not a measured ground force; "
         f"the method below says whether it includes gravity. d and p: {pair.lower()}. d divides by the root of the "
         "mean variance. The published p treats a person's two limbs as independent; the p by person does not. Both "
         "are multiplied by 6 for the six pairs, and neither is corrected across rows. Click a row to see its points."
@@ -127,7 +127,7 @@ def _table(rows: Sequence[Row], sizes: Mapping[str, int], unit: str, pair: str) 
 def _summary(mean: float, sd: float, low: float, high: float, n: int, *, usual_n: int, decimals: int) -> str:
     if not n:
         return formats.MISSING
-    interval = f" ({formats.interval(low, high, decimals)})" if n > 1 else ""
+    interval = f"\n({formats.interval(low, high, decimals)})" if n > 1 else ""
     return formats.mean_sd(mean, sd, decimals) + interval + ("" if n == usual_n else f", n = {n}")
 
 

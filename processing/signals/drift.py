@@ -1,5 +1,8 @@
 """Ways to a vertical position without drift, from the vertical acceleration of a movement on the spot."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
@@ -20,6 +23,8 @@ _RIDGE = 1e-3
 # Noise densities of the smoother's beliefs, for one second of signal.
 _STILL_M_S = 0.003
 _RANGE_M = 0.3
+# How exactly a movement comes back to its floor.
+_FLOOR_M = 0.01
 
 
 def polynomial_position(twice_integrated_m: FloatArray, rate_hz: float) -> FloatArray:
@@ -69,39 +74,39 @@ def bmflc_position(acceleration_m_s2: FloatArray, rate_hz: float, fundamental_hz
     return position_m
 
 
+class Trust(NamedTuple):
+    """How far each sample of an acceleration can be believed."""
+
+    # Its error over a second, and the change of its bias in a second.
+    noise_m_s2: FloatArray
+    wander_m_s2: FloatArray
+    still: BoolArray
+
+
 def smoothed_position(
-    twice_integrated_m: FloatArray, rate_hz: float, noise_m_s2: FloatArray, wander_m_s2: FloatArray, still: BoolArray
+    twice_integrated_m: FloatArray, rate_hz: float, trust: Trust, floor: Sequence[int] = (), middle_m: float = 0.0
 ) -> FloatArray:
     """The most likely position given the acceleration, a wandering bias, the still samples and a bounded range.
 
-    `noise_m_s2` is the acceleration's error over a second, and `wander_m_s2` the bias's change in a second. No level
-    is assumed to recur and no pace to be kept, so pauses and half movements keep their shape.
+    The range is about `middle_m`, and the position is zero at any `floor` samples. No pace is assumed, so pauses and
+    half movements keep their shape. The unknowns are each sample's position, followed by each sample's bias.
     """
     count = len(twice_integrated_m)
-    step = sparse.diags_array([-rate_hz, rate_hz], offsets=[0, 1], shape=(count - 1, count), format="csr")
+    step = rate_hz * sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(count - 1, count), format="csr")
     bend = step[:-1, :-1] @ step
-    beliefs = sparse.block_array(
-        [
-            [bend, sparse.eye_array(count - 2)],
-            [None, step[: count - 3, : count - 2]],
-            [step, None],
-            [sparse.eye_array(count), None],
-        ],
-        format="csr",
+    # A pause says little about the range: however long it lasts, it is one visit to one level.
+    level_m, level_weights = np.full(count, middle_m), np.where(trust.still, 0.01, 1) / _RANGE_M**2
+    level_m[list(floor)], level_weights[list(floor)] = 0, rate_hz / _FLOOR_M**2
+    rows, targets, weights = zip(
+        ([bend, sparse.eye_array(count - 2)], bend @ twice_integrated_m, trust.noise_m_s2[1:-1] ** -2),
+        ([None, step[:-2, :-2]], np.zeros(count - 3), trust.wander_m_s2[1:-2] ** -2),
+        ([step, None], np.zeros(count - 1), trust.still[1:] / _STILL_M_S**2),
+        ([sparse.eye_array(count), None], level_m, level_weights),
+        strict=True,
     )
-    # A pause says nothing about the range: however long it lasts, it is one visit to one level.
-    weights = np.concatenate(
-        [
-            noise_m_s2[1:-1] ** -2,
-            wander_m_s2[1:-2] ** -2,
-            still[1:] / _STILL_M_S**2,
-            np.where(still, 0.01, 1) / _RANGE_M**2,
-        ]
-    )
-    targets = np.zeros(len(weights))
-    targets[: count - 2] = bend @ twice_integrated_m
-    weighted = beliefs.T @ sparse.diags_array(weights)
-    position_m: FloatArray = spsolve((weighted @ beliefs).tocsc(), weighted @ targets)[:count]
+    beliefs = sparse.block_array(rows, format="csr")
+    weighted = beliefs.T @ sparse.diags_array(np.concatenate(weights))
+    position_m: FloatArray = spsolve((weighted @ beliefs).tocsc(), weighted @ np.concatenate(targets))[:count]
     return position_m
 
 

@@ -11,7 +11,8 @@ from processing.vocabulary import SIDES
 
 # Labels without their side, case or punctuation.
 _FOOT_LANDMARK = (
-    r"hee\w*|he\d|cal\w*|[lp]ca|fcc|toe\w*|bigtoe|hlx|hallux|mth?\d|fm\d|[dp]?\dmt?h?|[fsv]mh|meta\d|\w*metatarsal\w*"
+    r"hee\w*|he\d|cal\d?|calc\w*|[lp]ca|fcc|toe\w*|bigtoe|hlx|hallux"
+    r"|mth?\d|fm\d|[dp]?\dmt?h?|[fsv]mh|meta\d|(first|second|third|fifth)?metatarsal\w*"
 )
 _FOOT_SENSOR = r"foot(sensor|imu)?\d*|imufoot\d*"
 _SIDE_LAST = re.compile(r"(.+)[._ -](left|right|l|r)")

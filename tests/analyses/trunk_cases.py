@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
 from processing.analyses.base import Trial
-from processing.recording import Recording
+from processing.recording import GRAVITY_M_S2, Recording
 from processing.simulate.balance import record_held_landing
 from processing.simulate.chair import simulate_chair_stand
 from processing.simulate.hop import simulate_hop
+from processing.simulate.imu import sensor_path_m
 from processing.simulate.laboratory import record_markers
+from processing.simulate.paths import second_derivative
 from processing.simulate.walk import simulate_walk
 
 MASS_KG = 65.0
@@ -31,6 +34,24 @@ def hop(task="triple_hop", seed=1, rate_hz=200):
 @cache
 def walk(strides=34, rate_hz=100):
     return simulate_walk(seed=1, strides=strides, rate_hz=rate_hz, sensors=["lumbar"])
+
+
+def true_peaks_bw(hop):
+    """From the second derivative of the sensor's true path, between the true events, by metric name."""
+    time_s, truth = hop.motion.time_s, hop.truth
+    felt_g = second_derivative(sensor_path_m(hop.motion, "lumbar", "right"), hop.motion.rate_hz) / GRAVITY_M_S2
+    axes = {"sideways": np.abs(felt_g[:, 1]), "forward": np.abs(felt_g[:, 0]), "vertical": felt_g[:, 2] + 1}
+    starts_s = [truth.take_off_s[0] - 0.5, *truth.landing_s]
+    ends_s = [*truth.take_off_s, truth.landing_s[-1] + 0.5]
+    return {
+        f"lumbar_{phase}_{axis}_force_bw": values[(time_s > start_s) & (time_s < end_s)].max()
+        for phase, start_s, end_s in zip(("propulsion", "hop1", "hop2", "hop3"), starts_s, ends_s, strict=False)
+        for axis, values in axes.items()
+    }
+
+
+def logistic_map(count):
+    return np.array(list(accumulate(range(count - 1), lambda x, _: 4 * x * (1 - x), initial=0.123)))
 
 
 def both_legs(motion, rate_hz=100):

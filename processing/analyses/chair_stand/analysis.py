@@ -73,16 +73,15 @@ def analyse_chair_stand(trial: Trial, settings: ChairStandSettings) -> Result:
     """
     imu, tracks, flags = chair_tracks(trial)
     rises_m = [move.height_m(track.splined_m) for track in tracks for move in track.moves if move.rising]
-    moves_m = [move.height_m(track.splined_m) for track in tracks for move in track.moves]
     lowest_m = _LOWEST_STAND_SHARE * (trial.height_m or _SHORT_PERSON_M)
-    needed_m = max(lowest_m, settings.complete_share * full_height_m(moves_m))
+    needed_m = max(lowest_m, settings.complete_share * full_height_m(rises_m))
     paths_m = [track.position_m(settings.method) for track in tracks]
     stands = [
         stand
         for track, path_m in zip(tracks, paths_m, strict=True)
         for stand in _stands(track, path_m, needed_m, trial.mass_kg)
     ]
-    hidden = _hiding_gaps(imu, tracks)
+    hidden = _hiding_gaps(imu, tracks, needed_m)
     counts = () if hidden else _counts(stands, float(imu.time_s[0]), float(imu.time_s[-1]))
     return Result(
         values=(*counts, *_stand_values(stands, settings.each_stand and not hidden)),
@@ -122,12 +121,19 @@ def _stands(track: VerticalTrack, path_m: FloatArray, needed_m: float, mass_kg: 
         yield _Stand(start_s, halfway_s, end_s, sit_s, values)
 
 
-def _hiding_gaps(imu: Imu, tracks: Sequence[VerticalTrack]) -> tuple[Flag, ...]:
-    moving_s = [track.time_at(at) for track in tracks for move in track.moves for at in (move.start, move.end)]
-    first_s, last_s = (min(moving_s) - _NEAR_S, max(moving_s) + _NEAR_S) if moving_s else (-np.inf, np.inf)
+def _hiding_gaps(imu: Imu, tracks: Sequence[VerticalTrack], needed_m: float) -> tuple[Flag, ...]:
+    """A long gap in the test may hide a whole stand, and a short one may be why a rise seems too low."""
+    moves = [(track, move) for track in tracks for move in track.moves]
+    moving_s = [track.time_at(at) for track, move in moves for at in (move.start, move.end)] or [-np.inf, np.inf]
+    too_low_s = [
+        (track.time_at(move.start), track.time_at(move.end))
+        for track, move in moves
+        if move.rising and move.height_m(track.splined_m) < needed_m
+    ]
     for from_s, until_s in imu.gaps_s():
-        if until_s - from_s > LONGEST_CROSSED_GAP_S and from_s < last_s and until_s > first_s:
-            message = f"A gap of {until_s - from_s:.1f} s at {from_s:.1f} s may hide a stand, so no count is given."
+        doubted_s = [(min(moving_s), max(moving_s))] if until_s - from_s > LONGEST_CROSSED_GAP_S else too_low_s
+        if any(from_s < end_s + _NEAR_S and until_s > start_s - _NEAR_S for start_s, end_s in doubted_s):
+            message = f"A gap of {until_s - from_s:.2f} s at {from_s:.1f} s may hide a stand, so no count is given."
             return (Flag("gap", message),)
     return ()
 

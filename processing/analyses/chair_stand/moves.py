@@ -13,7 +13,7 @@ from processing.signals.arrays import first_crossing
 _SMALLEST_MOVE_M = 0.09
 # A move lasts while its speed is over this share of its peak, and at least across the middle of its height.
 _EDGE_SPEED = 0.1
-_EDGE_HEIGHT = 0.15
+_EDGE_HEIGHT = 0.25
 
 
 class Move(NamedTuple):
@@ -43,7 +43,7 @@ def find_moves(position_m: FloatArray) -> list[Move]:
 
 
 def full_height_m(moves_m: Sequence[float]) -> float:
-    """Of rises and sits, near the largest: neither many half rises nor one stray move should set the standard."""
+    """Near the largest, since neither many half rises nor one stray move should set the standard."""
     return float(np.quantile(moves_m, 0.9)) if moves_m else 0.0
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from processing.analyses.chair_stand.moves import Move, find_moves, full_height_m
-from processing.recording import GRAVITY_M_S2, BoolArray, FloatArray, IntArray
+from processing.recording import GRAVITY_M_S2, BoolArray, FloatArray
 from processing.signals import drift
 from processing.signals.arrays import interpolate, magnitude, moving_mean
 from processing.signals.imu import Imu
@@ -26,7 +26,7 @@ _STILL_WINDOW_S, _STILL_RAD_S, _STILL_M_S2 = 1.0, 0.06, 0.08
 # The acceleration's error and its bias's wander: at rest, and for each m/s² or rad/s of movement.
 _NOISE_M_S2, _NOISE_SHARE, _LOST_M_S2 = 0.003, 0.03, 3.0
 _WANDER_M_S2, _WANDER_PER_RAD_S = 0.001, 0.03
-_KNOT_STEP_S = 0.5
+_KNOT_STEP_S, _LONGEST_SPAN_S = 0.5, 6.0
 _SEATED_SHARE = 0.7
 _SLOWEST_HZ, _FASTEST_HZ = 0.05, 1.5
 
@@ -86,8 +86,7 @@ def _track(imu: Imu) -> VerticalTrack:
     wander_m_s2 = _WANDER_M_S2 + _WANDER_PER_RAD_S * moving_mean(turning_rad_s, 0.3, rate_hz)[::every]
     still = _still(level_m_s2[:, 2], turning_rad_s, rate_hz)[::every] & ~lost
     raw_m = drift.twice_integrated(level_m_s2[:, 2], rate_hz)[::every]
-    rough_m = drift.smoothed_position(raw_m, rate_hz / every, noise_m_s2, wander_m_s2, still)
-    splined_m = _splined_m(_mended_m(raw_m, rough_m, lost), rough_m, rate_hz / every)
+    splined_m = _splined_m(raw_m, rate_hz / every, drift.Trust(noise_m_s2, wander_m_s2, still), lost)
     averaged_m_s2 = moving_mean(level_m_s2, (every + 1) / rate_hz, rate_hz)[::every]
     return VerticalTrack(time_s[::every], rate_hz / every, averaged_m_s2, splined_m, lost, find_moves(splined_m))
 
@@ -98,38 +97,49 @@ def _mended_m(raw_m: FloatArray, rough_m: FloatArray, lost: BoolArray) -> FloatA
     return raw_m + np.append([0.0, 0.0], missed_m).cumsum().cumsum()
 
 
-def _splined_m(raw_m: FloatArray, rough_m: FloatArray, rate_hz: float) -> FloatArray:
-    """The published method, with its knots found in the rough path.
+def _splined_m(raw_m: FloatArray, rate_hz: float, trust: drift.Trust, lost: BoolArray) -> FloatArray:
+    """The published method, with its knots found in a smoother's rough path.
 
-    A low point between two half moves may not be the seat, so it keeps its rough height above the seats around it.
-    Before the first knot and after the last a spline has nothing to hold it, and the rough path is kept there too.
+    A spline swings freely where it has no knot. So a second rough path, held to the seat, gives it heights wherever
+    two seats are far apart, and stands in for it before the first and after the last.
     """
-    knots, seated = _low_points(rough_m, rate_hz)
-    if not seated.any():
+    rough_m = drift.smoothed_position(raw_m, rate_hz, trust)
+    moves = find_moves(rough_m)
+    full_m = full_height_m([move.height_m(rough_m) for move in moves])
+    seats = _seats(rough_m, moves, _SEATED_SHARE * full_m, rate_hz)
+    if not seats:
         return rough_m - float(rough_m.min())
-    above_seat_m = rough_m - np.interp(np.arange(len(rough_m)), knots[seated], rough_m[knots[seated]])
-    corrected_m = drift.polynomial_position(raw_m, rate_hz)
-    position_m = corrected_m - drift.spline_drift(corrected_m, knots, above_seat_m[knots])
-    position_m[: knots[0]], position_m[knots[-1] :] = above_seat_m[: knots[0]], above_seat_m[knots[-1] :]
+    rough_m = drift.smoothed_position(raw_m, rate_hz, trust, seats, full_m / 2)
+    spans = [(first, last) for first, last in pairwise(seats) if last - first > _LONGEST_SPAN_S * rate_hz]
+    knots = np.unique(seats + [knot for first, last in spans for knot in _spaced(first, last, rate_hz)])
+    corrected_m = drift.polynomial_position(_mended_m(raw_m, rough_m, lost), rate_hz)
+    heights_m = np.where(np.isin(knots, seats), 0, rough_m[knots])
+    position_m = corrected_m - drift.spline_drift(corrected_m, knots, heights_m)
+    for outside, edge in ((slice(knots[0]), knots[0]), (slice(knots[-1], None), knots[-1])):
+        position_m[outside] = rough_m[outside] + position_m[edge] - rough_m[edge]
     return position_m
 
 
-def _low_points(rough_m: FloatArray, rate_hz: float) -> tuple[IntArray, BoolArray]:
-    """The lowest sample between each sit and rise, or each half second of a longer stay, and which are on the seat."""
-    moves, last_sample = find_moves(rough_m), len(rough_m) - 1
-    full_m = full_height_m([move.height_m(rough_m) for move in moves])
-    seated: dict[int, bool] = {}
-    for sit, rise in pairwise([None, *moves, None]) if moves else ():
-        beside = [move for move in (sit, rise) if move]
+def _seats(rough_m: FloatArray, moves: list[Move], from_seat_m: float, rate_hz: float) -> list[int]:
+    """The lowest sample of each short stay on the seat, and every half second of a long one.
+
+    A low point between two moves smaller than `from_seat_m` may not be the seat.
+    """
+    seats: list[int] = []
+    last_sample = len(rough_m) - 1
+    for sit, rise in pairwise([None, *moves, None]):
         first, last = round(sit.end) if sit else 0, round(rise.start) if rise else last_sample
         if (sit and sit.rising) or (rise and not rise.rising) or last == 0 or first == last_sample:
             continue
-        steps = int((last - first) / (_KNOT_STEP_S * rate_hz))
-        lowest = first + np.argmin(rough_m[first : max(first, last) + 1])
-        knots = np.linspace(first, last, steps + 1)[1:-1].round() if steps > 2 else [lowest]
-        on_seat = max(move.height_m(rough_m) for move in beside) >= _SEATED_SHARE * full_m
-        seated |= dict.fromkeys(map(int, knots), on_seat)
-    return np.array(list(seated), np.intp), np.array(list(seated.values()), np.bool_)
+        if any(move.height_m(rough_m) >= from_seat_m for move in (sit, rise) if move):
+            seats += _spaced(first, last, rate_hz) or [first + int(np.argmin(rough_m[first : max(first, last) + 1]))]
+    return seats
+
+
+def _spaced(first: int, last: int, rate_hz: float) -> list[int]:
+    """Samples half a second apart between two others, if there is room for at least two."""
+    steps = int((last - first) / (_KNOT_STEP_S * rate_hz))
+    return [round(sample) for sample in np.linspace(first, last, steps + 1)[1:-1]] if steps > 2 else []
 
 
 def _levelled(stretch: Imu) -> FloatArray:

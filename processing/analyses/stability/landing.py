@@ -49,8 +49,8 @@ class _Landing(NamedTuple):
 
     @property
     def weight_n(self) -> float:
-        """What the plate reads once the impact has passed."""
-        return float(np.median(self.force_n[round(_BRAKING_S * self.rate_hz) :, 2]))
+        """What the plate reads in the calmer, second half."""
+        return float(np.median(self.force_n[len(self.force_n) // 2 :, 2]))
 
 
 def analyse_landing(trial: Trial, settings: LandingSettings) -> Result:
