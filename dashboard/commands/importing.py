@@ -119,10 +119,14 @@ def _confirm(plan: "Plan") -> None:
     from processing.pipeline.report import ImportReport
 
     _tell_problems(ImportReport(refusals=plan.study.refusals, warnings=plan.study.warnings))
-    if sys.stdin.isatty() and plan.study.participants and typer.confirm("Load it with this mapping?", err=True):
+    if _is_interactive() and plan.study.participants and typer.confirm("Load it with this mapping?", err=True):
         return
     say("Nothing was stored. Add --yes to accept this mapping, or --save-mapping FILE to edit it first.")
     raise typer.Exit(EXIT_NOTHING_DONE)
+
+
+def _is_interactive() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
 
 
 def _tell_problems(report: "ImportReport") -> None:

@@ -29,7 +29,7 @@ def store_people(change: Change) -> None:
     visits = _changes(change, "visits", study.visits, holdings.visits, visit)
     if change.writable and (people or visits):
         with change.writable.writing() as connection:
-            require_not_withdrawn(connection, (row.participant for row in (*people, *visits)))
+            require_not_withdrawn(connection, {*study.participants, *(row.participant for row in visits)})
             writes.replace_people(connection, "participants", people)
             writes.replace_people(connection, "visits", visits)
 

@@ -87,11 +87,18 @@ def _header_row(grid: Grid) -> int:
     filled = [len(row) - row.count("") for row in opening]
     usual = sorted(filled)[len(filled) // 2]
     scores = [
-        _header_score(row) if 3 * count >= usual else (False, 0) for row, count in zip(opening, filled, strict=True)
+        _header_score(row) if 3 * count >= usual and not _is_data(row, opening) else (False, 0)
+        for row, count in zip(opening, filled, strict=True)
     ]
     if (best := max(scores))[0]:
         return max((index for index, score in enumerate(scores) if score == best), key=filled.__getitem__)
     return next(index for index, count in enumerate(filled) if count >= usual)
+
+
+def _is_data(row: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """A word such as "patient" is no header if other rows have it in the same place."""
+    place = _id_place(row)
+    return any(other != row and other[place : place + 1] == row[place : place + 1] for other in rows)
 
 
 def _id_place(headers: Sequence[str]) -> int:
@@ -128,10 +135,12 @@ def _continues_header(row: Sequence[str], data: Sequence[Sequence[str]], id_plac
     """It names nobody, holds no number, and has a word above a column of numbers."""
     if len(row) <= id_place or any(_is_number(cell) for cell in row):
         return False
-    if not is_blank(row[id_place]) and column_name(row[id_place]) not in _NO_UNITS:
+    if column_name(row[id_place]) not in ("", "-", "–", *_NO_UNITS):
         return False
     worded = [place for place, cell in enumerate(row) if not is_blank(cell)]
-    return not worded or any(_is_number(other[place]) for other in data for place in worded if place < len(other))
+    return (bool(row[id_place]) and not worded) or any(
+        _is_number(other[place]) for other in data for place in worded if place < len(other)
+    )
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str], *, keep: bool) -> list[str]:

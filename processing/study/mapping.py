@@ -55,7 +55,8 @@ class ColumnMapping:
     def check(self, file: str) -> None:
         roles = Counter(meaning.role for meaning in self.columns)
         if not roles["participant"]:
-            raise InputError(file, "no column is known to be the participant; give one that role in the mapping")
+            advice = "give one that role in the mapping. If this is a signal file, list it in a recordings table"
+            raise InputError(file, f"no column is known to be the participant; {advice}")
         for role in TrialKey._fields:
             if roles[role] > 1:
                 raise InputError(file, f"the mapping gives {roles[role]} columns the role {role}; only one can have it")

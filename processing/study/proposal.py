@@ -80,7 +80,7 @@ def _own(sheet: Sheet, columns: list[str], wanted: tuple[str, ...]) -> dict[str,
 
 
 def _key_columns(sheet: Sheet) -> dict[str, str]:
-    """By role. A side column is the row's limb only if someone has rows for both; else it is the injured side."""
+    """By role. A side column is the row's limb only if a visit has rows for both; else it is the injured side."""
     keys = _own(sheet, list(sheet.headers), TrialKey._fields)
     if "participant" not in keys:
         named = [column for column, header in sheet.headers.items() if _ID.search(_words(header))]
@@ -88,18 +88,17 @@ def _key_columns(sheet: Sheet) -> dict[str, str]:
         is_label = all(cell and parse_number(cell.replace(",", ".")) is None for cell in cells)
         if found := named or ([first] if is_label and len(set(cells)) > 2 else []):
             keys["participant"] = found[0]
-    for role in ("side", "condition"):
-        if role in keys and not _varies(sheet, keys[role], keys.get("participant")):
+    for role, within in (("side", ("participant", "visit")), ("condition", ("participant",))):
+        if role in keys and not _varies(sheet, keys[role], [keys[key] for key in within if key in keys]):
             del keys[role]
     return {role: column for role, column in keys.items() if any(sheet.cells[column])}
 
 
-def _varies(sheet: Sheet, column: str, participant: str | None) -> bool:
-    """Whether any one person has two different values."""
-    if participant is None:
-        return False
-    filled = {pair for pair in zip(sheet.cells[participant], sheet.texts(column), strict=True) if pair[1]}
-    return len(filled) > len({person for person, _ in filled})
+def _varies(sheet: Sheet, column: str, within: list[str]) -> bool:
+    """Whether rows that agree in the columns `within` have two different values."""
+    rows = zip(*(sheet.cells[key] for key in within), sheet.texts(column), strict=True)
+    filled = {row for row in rows if row[-1]}
+    return bool(within) and len(filled) > len({row[:-1] for row in filled})
 
 
 def _fixed_details(sheet: Sheet, columns: list[str]) -> dict[str, str]:
@@ -195,7 +194,8 @@ def _role(sheet: Sheet, column: str, name: str, keys: Mapping[str, str]) -> str:
     describes = body_column(name) or "date" in name.split("_") or _describes_person(name)
     if _has_numbers(sheet, column) and not describes:
         return MEASURE
-    return AT_VISIT if name == "date" or _varies(sheet, column, keys.get("participant")) else PERSON
+    person = [keys["participant"]] if "participant" in keys else []
+    return AT_VISIT if name == "date" or _varies(sheet, column, person) else PERSON
 
 
 def _describes_person(name: str) -> bool:

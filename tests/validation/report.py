@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.validation.reference import ReferenceMissing
 
-SECTIONS = ("cohorts", "formats", "gait", "hop", "lumbar", "chair_stand", "stability", "coordination", "emg")
+SECTIONS = ("cohorts", "tables", "formats", "gait", "hop", "lumbar", "chair_stand", "stability", "coordination", "emg")
 
 INTRODUCTION = """# Validation
 
