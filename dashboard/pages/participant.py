@@ -10,7 +10,8 @@ from dashboard.context import Context
 from dashboard.figures.comparison import person_figure
 from dashboard.figures.standing import standing_figure
 from dashboard.page import Page, in_page_terms
-from dashboard.provenance import describe_setting, marks, method_lines, provenance
+from dashboard.provenance import describe_setting, marks, method_lines, point_key, provenance
+from dashboard.ranking import MOST_ROWS, leading_rows
 from dashboard.selection import ask_metric, ask_selection
 from dashboard.trials.detail import trial_blocks
 from dashboard.trials.listing import PersonTrials
@@ -77,6 +78,7 @@ def _against_cohort(context: Context, who: str, entry: MetricEntry, selection: S
         person_figure(result, colours, context.shown_id, who),
         context.here(trial=None),
         title="Against the cohort",
+        caption=point_key(result.points),
         width="half",
     )
     n = "; ".join(f"{group.label} {group.n}" for group in result.groups)
@@ -108,10 +110,22 @@ def _standing(context: Context, who: str, selection: Selection) -> list[Block]:
     blocks: list[Block] = []
     for name, label in list(references.items())[:1]:
         if len(scored := table[table[f"{name}_z"].notna()]):
-            figure = standing_figure(scored, name, label)
+            if len(scored) > MOST_ROWS:
+                scored = scored.sort_values(f"{name}_z", key=abs, ascending=False, kind="stable")
+            drawn, more = leading_rows(context, scored)
+            figure = standing_figure(drawn, name, label)
             caption = "The band spans two standard deviations either way. Click a point to see that metric."
             title = f"Every measure, against the {label}"
-            blocks.append(Figure("standing", figure, context.here(trial=None), title=title, caption=caption))
+            blocks.append(
+                Figure(
+                    "standing",
+                    figure,
+                    context.here(trial=None),
+                    title=title,
+                    caption=f"{caption} {point_key(drawn)}".strip(),
+                )
+            )
+            blocks += more
     numbers = Table("standing-table", columns, records(table), True, title="Every measure in numbers", folded=True)
     return [*blocks, numbers]
 

@@ -1,4 +1,4 @@
-"""A seeded Poisson bootstrap for functions of means and variances (Hanley and MacGibbon 2006).
+"""A seeded Poisson bootstrap for functions of means and variances.
 
 Each person's weight in a resample is an independent Poisson(1) draw. Unlike resampling exactly n people, the weights
 of the first n do not depend on n. One matrix therefore serves every metric whatever it lacks, in one matrix product,

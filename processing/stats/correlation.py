@@ -9,7 +9,7 @@ from scipy import special
 from processing.stats.arrays import ALPHA, Bools, Floats, ratio
 from processing.stats.linear import residuals
 
-# The hop paper's labels, by the |r| at which each begins (Ahmadian et al. 2020).
+# The hop paper's labels, by the |r| at which each begins (Sensors 2020, 20, 3464).
 STRENGTHS = {"very weak": 0.0, "weak": 0.2, "moderate": 0.4, "strong": 0.6, "very strong": 0.8}
 
 

@@ -88,8 +88,14 @@ class Viewer:
 
     def follow(self, name):
         """Clicks a link: a page in the menu, a row, or the title of a folded block."""
+        if self.page.locator("#header .more a", has_text=name).count():
+            self.page.locator("#header .more").hover()
         with self.redrawing():
             self.page.get_by_role("link", name=name).first.click()
+
+    def tab(self, name):
+        with self.redrawing():
+            self.page.locator("#controls .tabs").get_by_text(name, exact=True).click()
 
     def block(self, name):
         return self.page.locator(f"#block-{name}")

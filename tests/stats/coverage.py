@@ -9,8 +9,8 @@ from processing.stats import effect_sizes, many_groups, two_groups
 from processing.stats.arrays import moments, t_interval, t_test
 from processing.stats.correlation import correlate
 from processing.stats.linear import adjusted_difference
-from processing.stats.mixed import contrasts, mixed_model
-from processing.stats.permutation import independent_max_t, paired_max_t
+from processing.stats.mixed import contrasts, corrected, mixed_model, sphericity
+from processing.stats.permutation import adjusted_max_t, independent_max_t, paired_max_t
 from processing.stats.reliability import bland_altman, reliability
 
 STUDIES, SLOW_STUDIES = 2000, 400
@@ -92,17 +92,23 @@ def _rejected(rng, n):
         "Kruskal-Wallis": many_groups.kruskal_wallis([a, b, c])[2],
         "Spearman": correlate(a, c[:1], "spearman").p,
         "partial Pearson": correlate(a + age_a, c[:1] + age_a, "pearson", age_a).p,
-        "mixed model, 15 % missed": [_mixed_p(rng, n) for _ in range(SLOW_STUDIES)],
+        "mixed model, 15 % missed": [_mixed_p(rng, n, (1, 1, 1)) for _ in range(SLOW_STUDIES)],
+        "mixed model, visits vary unequally": [_mixed_p(rng, n, (0.3, 0.3, 2)) for _ in range(SLOW_STUDIES)],
         "curves": [independent_max_t(_curves(rng, n), _curves(rng, m), 200).p for _ in range(SLOW_STUDIES)],
+        "curves, adjusted": [
+            adjusted_max_t(_curves(rng, n) + age_a, _curves(rng, m) + age_b, age_a, age_b, 200).p
+            for _ in range(SLOW_STUDIES)
+        ],
         "curves, paired": [paired_max_t(_curves(rng, n), 200).p for _ in range(SLOW_STUDIES)],
     }
     return {name: np.array(values) <= 0.05 for name, values in p.items()}
 
 
-def _mixed_p(rng, n):
+def _mixed_p(rng, n, spreads):
     person, visit = np.divmod(np.flatnonzero(rng.random(3 * n) > 0.15), 3)
-    y = rng.normal(size=n)[person] + rng.normal(size=len(person))
-    return mixed_model(y, person, {"visit": contrasts(visit)})["visit"].p.item()
+    y = rng.normal(size=n)[person] + rng.normal(0, np.array(spreads)[visit])
+    test = mixed_model(y, person, {"visit": contrasts(visit)})["visit"]
+    return corrected(test, sphericity(y, person, visit)).p.item()
 
 
 def _curves(rng, n):
