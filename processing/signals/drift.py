@@ -97,13 +97,14 @@ def smoothed_position(
     # A pause says little about the range: however long it lasts, it is one visit to one level.
     level_m, level_weights = np.full(count, middle_m), np.where(trust.still, 0.01, 1) / _RANGE_M**2
     level_m[list(floor)], level_weights[list(floor)] = 0, rate_hz / _FLOOR_M**2
-    rows, targets, weights = zip(
+    # Each belief: what it says of the positions and biases, what that should come to, and its weight.
+    parts: list[tuple[list[object], FloatArray, FloatArray]] = [
         ([bend, sparse.eye_array(count - 2)], bend @ twice_integrated_m, trust.noise_m_s2[1:-1] ** -2),
         ([None, step[:-2, :-2]], np.zeros(count - 3), trust.wander_m_s2[1:-2] ** -2),
         ([step, None], np.zeros(count - 1), trust.still[1:] / _STILL_M_S**2),
         ([sparse.eye_array(count), None], level_m, level_weights),
-        strict=True,
-    )
+    ]
+    rows, targets, weights = zip(*parts, strict=True)
     beliefs = sparse.block_array(rows, format="csr")
     weighted = beliefs.T @ sparse.diags_array(np.concatenate(weights))
     position_m: FloatArray = spsolve((weighted @ beliefs).tocsc(), weighted @ np.concatenate(targets))[:count]

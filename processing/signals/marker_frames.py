@@ -38,7 +38,8 @@ def upright(recording: Recording) -> Recording:
     up = _up(replace(recording, signals=markers))
     forward = np.roll(np.abs(up), 1)
     axes = np.column_stack([forward, np.cross(up, forward), up])
-    turned = (replace(each, values=each.values @ axes) for each in (*markers, *recording.of_kind("force")))
+    forces = [each for each in recording.of_kind("force") if each.values.ndim == 2]
+    turned = (replace(each, values=each.values @ axes) for each in (*markers, *forces))
     return replace(recording, signals=tuple(turned))
 
 

@@ -61,7 +61,7 @@ def analyse_camera_chair_stand(trial: Trial, settings: CameraChairSettings) -> R
     track = max(chair_tracks(trial)[1], key=lambda each: len(each.time_s))
     offset_s, up = _alignment(track, paths)
     camera_s = track.time_s + offset_s
-    shared = np.interp(camera_s, paths.time_s, paths.seen.all(axis=1), left=0, right=0) == 1
+    shared = np.interp(camera_s, paths.time_s, paths.all_seen, left=0, right=0) == 1
     marker_m = np.interp(camera_s, paths.time_s, paths.position_m.mean(axis=1) @ up)
     if shared.sum() < _SHORTEST_OVERLAP_S * track.rate_hz or np.ptp(marker_m[shared]) < _LEAST_MOVEMENT_M:
         raise UnusableTrial("hidden_markers", "The marker on the sensor was not seen during the stands.")
@@ -98,7 +98,7 @@ def _alignment(track: VerticalTrack, paths: Paths) -> tuple[float, FloatArray]:
     """
     rate_hz = track.rate_hz
     smooth_m = low_pass(paths.position_m.mean(axis=1), _CUTOFF_HZ, paths.rate_hz)
-    seen_m_s2 = np.gradient(np.gradient(smooth_m, axis=0), axis=0) * paths.rate_hz**2 * paths.seen.all(axis=1)[:, None]
+    seen_m_s2 = np.gradient(np.gradient(smooth_m, axis=0), axis=0) * paths.rate_hz**2 * paths.all_seen[:, None]
     seen_m_s2 = interpolate(np.arange(paths.time_s[0], paths.time_s[-1], 1 / rate_hz), paths.time_s, seen_m_s2)
     felt_m_s2 = low_pass(track.acceleration_m_s2 - track.acceleration_m_s2.mean(axis=0), _CUTOFF_HZ, rate_hz)
     covariances = np.array([[correlate(seen, felt) for felt in felt_m_s2.T] for seen in seen_m_s2.T]).transpose(2, 0, 1)

@@ -97,7 +97,7 @@ def _unrecognised(recording: Recording, side: str) -> tuple[Flag, ...]:
 def _flights(paths: Paths, expected: int, settings: CameraHopSettings) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The filtered markers, their heights above standing, and the flights of the test."""
     smooth_m = low_pass(paths.position_m, _CUTOFF_HZ, paths.rate_hz)
-    standing_m = standing_heights_m(smooth_m[paths.seen.all(axis=1)], paths.rate_hz) if _ever_seen(paths) else None
+    standing_m = standing_heights_m(smooth_m[paths.all_seen], paths.rate_hz) if paths.all_seen.sum() > 1 else None
     if standing_m is None:
         raise UnusableTrial("no_stillness", "The foot's markers are never seen at rest, so the floor cannot be found.")
     above_m, foot_m = smooth_m[:, :, 2] - standing_m, smooth_m.mean(axis=1)
@@ -106,10 +106,6 @@ def _flights(paths: Paths, expected: int, settings: CameraHopSettings) -> tuple[
     )
     lengths_m = np.linalg.norm(np.diff(foot_m[flights.astype(int)], axis=1)[:, 0], axis=1)
     return smooth_m, above_m, flights[main_bout(flights / paths.rate_hz, lengths_m, expected)]
-
-
-def _ever_seen(paths: Paths) -> bool:
-    return int(paths.seen.all(axis=1).sum()) > 1
 
 
 def _during(paths: Paths, flights: FloatArray) -> slice:
@@ -129,7 +125,7 @@ def _well_seen(paths: Paths, expected: int, settings: CameraHopSettings) -> tupl
     whole = paths.seen[_during(paths, flights) if len(flights) else slice(None)].all(axis=0)
     if whole.all() or not whole.any():
         return paths, ()
-    message = f"{np.count_nonzero(~whole)} of the foot's {len(whole)} markers were hidden in the hops, and left out."
+    message = f"{np.count_nonzero(~whole)} of the foot's {whole.size} markers were hidden in the hops, and left out."
     return only(np.flatnonzero(whole).tolist()), (Flag("hidden_markers", message),)
 
 
@@ -172,7 +168,7 @@ def _events(flights_s: FloatArray) -> Iterator[Event]:
 
 
 def _heights_panel(paths: Paths, above_m: FloatArray, flights_s: FloatArray, settings: CameraHopSettings) -> Panel:
-    lowest_m = np.where(paths.seen.all(axis=1), above_m.min(axis=1), np.nan)
+    lowest_m = np.where(paths.all_seen, above_m.min(axis=1), np.nan)
     traces = (
         Trace("Lowest marker", paths.time_s, lowest_m),
         Trace("Tolerance", paths.time_s[[0, -1]], np.full(2, settings.tolerance_m), "dashed"),

@@ -23,6 +23,10 @@ class Paths(NamedTuple):
     # Frames × markers: false where a marker was hidden for too long for the filling to be trusted.
     seen: BoolArray
 
+    @property
+    def all_seen(self) -> BoolArray:
+        return np.asarray(self.seen.all(axis=1))
+
 
 def on_one_clock(markers: Sequence[Signal], lowest_rate_hz: float) -> Paths:
     rate_hz = markers[0].rate_hz

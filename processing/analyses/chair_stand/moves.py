@@ -34,7 +34,7 @@ class Move(NamedTuple):
 
     def halfway(self, position_m: FloatArray) -> float:
         path_m = position_m[self.span] * (1 if self.rising else -1)
-        return self.span.start + first_crossing(path_m, (path_m.min() + path_m.max()) / 2)
+        return int(self.start) + first_crossing(path_m, (path_m.min() + path_m.max()) / 2)
 
 
 def find_moves(position_m: FloatArray) -> list[Move]:

@@ -94,7 +94,7 @@ def _track(imu: Imu) -> VerticalTrack:
 def _mended_m(raw_m: FloatArray, rough_m: FloatArray, lost: BoolArray) -> FloatArray:
     """Puts the acceleration that the rough path implies into each gap, whose kink no spline could follow."""
     missed_m = np.diff(rough_m - raw_m, 2) * lost[1:-1]
-    return raw_m + np.append([0.0, 0.0], missed_m).cumsum().cumsum()
+    return np.asarray(raw_m + np.append([0.0, 0.0], missed_m).cumsum().cumsum())
 
 
 def _splined_m(raw_m: FloatArray, rate_hz: float, trust: drift.Trust, lost: BoolArray) -> FloatArray:
