@@ -6,8 +6,8 @@ from processing.errors import InputError
 
 MEGABYTE = 1_000_000
 
-# An hour of sixteen EMG channels at 2 kHz is about 800 MB as text; a hop is under 1 MB.
-SIGNAL_FILE_BYTES = 1_000 * MEGABYTE
+# Half an hour of sixteen EMG channels at 2 kHz. A hop is under 1 MB. Reading takes up to 16 times the size in memory.
+SIGNAL_FILE_BYTES = 500 * MEGABYTE
 # A C3D takes some tens of times its size in memory while it is read. A gait trial is 1 to 5 MB.
 C3D_FILE_BYTES = 250 * MEGABYTE
 SIGNAL_ROWS = 20_000_000

@@ -86,8 +86,12 @@ def gather(
             continue
         order = [axis for axis in ("", "w", "x", "y", "z") if axis in axes]
         values = np.column_stack([_in_si(block, axes[axis]) for axis in order])
-        if np.isnan(values).all():
-            contents.cautions.append(f"{first.heading.text} has no values.")
+        if name == "cop" and len(order) == 2:
+            # It lies in the floor, so its height is often left out.
+            values = np.insert(values, next(i for i, axis in enumerate("xyz") if axis not in axes), 0.0, axis=1)
+        if np.isnan(values).any(axis=1).all():
+            empty = max(axes.values(), key=lambda column: int(np.isnan(block.values[:, column.place]).sum()))
+            contents.cautions.append(f"{empty.heading.text} has no values, so {name} was left out.")
             continue
         name = f"{name}_{order[0]}" if len(order) == 1 and order[0] else name
         gathered.append(_series(name, device, first.meaning, clock_of(first), values))
@@ -137,6 +141,8 @@ def _unusable(axes: Mapping[str, Column]) -> str:
     if meaning.unit is None and meaning.quantity in _NEED_A_UNIT:
         return "its heading names no unit"
     if len(axes) == 1 and (not meaning.axis or meaning.quantity in ("force", "moment")):
+        return ""
+    if meaning.name == "cop" and len(axes) == 2:
         return ""
     needed = "wxyz" if meaning.quantity == "orientation" else "xyz"
     missing = [axis for axis in needed if axis not in axes]

@@ -72,7 +72,8 @@ def length_factor(contents: Contents, stated: str, markers: Sequence[FloatArray]
 def _standing_axis(paths_m: FloatArray) -> str | None:
     lowest, highest = np.fmin.reduce(paths_m), np.fmax.reduce(paths_m)
     seen = np.isfinite(lowest).all(axis=1)
-    lowest, highest = np.median(lowest[seen], axis=0), np.median(highest[seen], axis=0)
-    tallest = int((highest - lowest).argmax())
-    on_floor = -0.1 < lowest[tallest] < 0.25 and highest[tallest] > 2 * _SHORTEST_LEG_M
+    # A body is tall all the time; a stride is long only now and then.
+    extents_m = np.quantile((highest - lowest)[seen], 0.1, axis=0)
+    tallest = int(extents_m.argmax())
+    on_floor = -0.1 < np.median(lowest[seen, tallest]) < 0.25 and extents_m[tallest] > 2 * _SHORTEST_LEG_M
     return "+" + "xyz"[tallest] if on_floor else None

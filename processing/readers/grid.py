@@ -41,7 +41,10 @@ class Block:
         values = self.values[:, column]
         for row in np.flatnonzero(np.isnan(values)) if column in self.texts else ():
             if (cell := self.texts[column][row]).lower() not in _NO_NUMBER:
-                raise InputError(self.file, f"{name} is {cell[:40]!r}, which is not a number", int(self.lines[row]))
+                cause = f"{name} is {cell[:40]!r}, which is not a number"
+                if re.fullmatch(r"[-+]?\d[\d\s]*[.,\s][\d.,\s]+([eE][-+]?\d+)?", cell):
+                    cause += "; the file must keep to one decimal mark, with nothing between thousands"
+                raise InputError(self.file, cause, int(self.lines[row]))
         return values
 
     def rows(self, chosen: BoolArray) -> "Block":
@@ -126,6 +129,8 @@ class Grid:
         return [parse_number(c.replace(",", ".")) is not None or bool(_DATE_AND_TIME.fullmatch(c)) for c in cells]
 
     def _is_data(self, index: int) -> bool:
+        if self.cells(index)[0].endswith(":"):
+            return False  # a setting for each column, such as `Rate (Hz):`
         numeric = self._pattern(index)
         return any(numeric) and (2 * sum(numeric) > len(numeric) or (numeric[0] and 3 * sum(numeric) >= len(numeric)))
 
@@ -177,7 +182,7 @@ def _even_rows(
     rows: list[str] = []
     kept, counts = [], []
     for index, row in enumerate(body.split("\n")):
-        if not row.strip(_NOTHING) or row.startswith(("#", "//")):
+        if not row.strip(_NOTHING) or row.startswith(("# ", "//")):
             continue
         count = row.count(separator) + 1
         if count > width or '"' in row:

@@ -96,6 +96,8 @@ def meaning_of(heading: Heading) -> Meaning | None:
         return _time(label, unit, unit_text)
     if _COUNTER.fullmatch(text):
         return Meaning("counter", label)
+    if unit is not None and unit.dimension == "angle" and re.search(r"\bgyr", text):
+        unit = find_unit(f"{unit_text}/s")
     found = _quantity(text, unit)
     if found is None:
         return None
@@ -107,7 +109,8 @@ def meaning_of(heading: Heading) -> Meaning | None:
 
 def _split_unit(text: str, stated: str) -> tuple[str, str]:
     if stated := stated.strip("[] "):
-        return text, stated
+        label, own = _split_unit(text, "")
+        return label if find_unit(own) == find_unit(stated) else text, stated
     for match in reversed(list(_BRACKETED.finditer(text))):
         inside = (match[1] or match[2] or "").strip()
         if find_unit(inside) or _UNCALIBRATED.fullmatch(inside):

@@ -20,7 +20,7 @@ def plain_meaning(heading: str) -> Meaning | None:
         return _in_si("time", name)
     if name == "contact":
         return Meaning("contact", name)
-    if name.endswith("_deg"):
+    if name.endswith("_deg") and not name.startswith("gyr"):
         return _in_si("angle", name.removesuffix("_deg"))
     if match := _VECTOR.fullmatch(name):
         return _vector(match["owner"], match["quantity"], match["axis"])

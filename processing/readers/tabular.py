@@ -14,6 +14,7 @@ from processing.readers.headings import Heading
 from processing.readers.imus import checked_imus
 from processing.readers.laboratory import add_series
 from processing.readers.units import find_unit
+from processing.text import is_blank
 
 _MOST_HEADER_ROWS = 4
 _MOST_SENSORS = 64
@@ -31,7 +32,9 @@ def find_headings(grid: Grid) -> list[Heading]:
 def joined_rows(rows: Sequence[Sequence[str]]) -> list[Heading]:
     """A row of units stands apart. In any other row but the last, a name covers the empty cells after it."""
     width = max(map(len, rows))
-    padded = [[cell.lstrip("#%/ ") for cell in row] + [""] * (width - len(row)) for row in rows]
+    padded = [
+        ["" if is_blank(cell) else cell.lstrip("#%/ ") for cell in row] + [""] * (width - len(row)) for row in rows
+    ]
     units = padded.pop() if len(padded) > 1 and _is_unit_row(padded[-1]) else [""] * width
     names = [*map(filled_forward, padded[:-1]), padded[-1]]
     return [

@@ -59,6 +59,6 @@ def c3d_bytes(points=None, analogs=None, *, frames=120, first_frame=1, integers=
     samples = np.array(list(analogs.values())).T.reshape(frames, -1) if analogs else np.empty((frames, 0))
     values = np.hstack([coordinates.reshape(frames, -1), samples])
     data = (np.round(values).astype(int).astype("<u2") if integers else values.astype("<f4")).tobytes()
-    counts = (len(points), len(analogs) * per_frame, first_frame, first_frame + frames - 1, 0)
+    counts = (len(points), len(analogs) * per_frame, first_frame, min(first_frame + frames - 1, 0xFFFF), 0)
     header = struct.pack("<BB5HfHHf", 2, 80, *counts, scale, parameters["POINT:DATA_START"], per_frame, 100.0)
     return header.ljust(_BLOCK, b"\0") + _parameter_section(parameters) + data + b"\0" * (-len(data) % _BLOCK)

@@ -91,6 +91,8 @@ def test_a_row_that_lacks_a_cell_is_left_out_whole(read):
         (edited(3, lambda row: "a,b,c,d,e,f,g"), "line 3: .* not a number"),
         (edited(40, lambda row: row + "x"), "line 40: gyr_z is '-0.02x'"),
         (PLAIN.replace(".", ","), "line 2: .*decimal marks"),
+        (edited(9, lambda row: "#DIV/0!" + row[4:]), "line 9: time_s is '#DIV/0!'"),
+        (as_spreadsheet(PLAIN, ";", ",").replace("0,07;", "0.07;"), "line 9: .*one decimal mark"),
         (PLAIN + PLAIN, "line 122"),
         (b"PK\x03\x04rest", "workbook"),
         (bytes(range(256)), "not a text file"),

@@ -117,6 +117,14 @@ def test_markers_alone_show_the_vertical_and_their_unit(read):
     assert "read as m." in recording.warnings[0]
 
 
+def test_nameless_markers_show_the_vertical_only_if_they_stand_tall(read):
+    body = {f"M{number}": y_up(path) for number, path in enumerate(MARKERS_MM.values())}
+    assert_allclose(read(c3d_bytes(body)).named("M0").values, MARKERS_M["LASI"], atol=1e-6)
+    swing_mm = 500 * np.sin(2 * np.pi * TIME_S)
+    feet = {f"M{n}": np.column_stack([400 + swing_mm * (-1) ** n, ZEROS + 50 * n, ZEROS + 30]) for n in range(4)}
+    assert_allclose(read(c3d_bytes(feet)).named("M0").values[:, 2], 0.03, atol=1e-6)
+
+
 def test_a_hidden_marker_is_absent(read):
     hidden = MARKERS_MM["LHEE"].copy()
     hidden[10:15], hidden[20] = np.nan, 0
@@ -152,6 +160,12 @@ def test_emg_and_imus_among_the_analog_channels(read):
     assert [signal.name for signal in recording.signals] == ["L Rect", "acc", "gyr"]
     assert_allclose(recording.named("L Rect").values, EMG_V[:120], atol=1e-9)
     assert_allclose(recording.named("acc").values, ACC, atol=1e-5)
+
+
+def test_frames_past_what_the_header_can_count_are_not_dropped_in_silence(read):
+    recording = read(c3d_bytes({"LASI": np.ones((66_000, 3))}, frames=66_000, POINT__FRAMES=0xFFFF))
+    frames = len(recording.named("LASI").time_s)
+    assert frames == 66_000 or f"first {frames:,}" in recording.warnings[0]
 
 
 def test_a_file_that_is_cut_short_is_refused(read):

@@ -216,6 +216,14 @@ def test_a_plain_force_pushes_up(read, written):
     )
 
 
+def test_a_plate_under_rows_of_settings_with_a_flat_centre_of_pressure(read):
+    header = "Samples (#):,120,120,120\nRate (Hz):,100,100,100\nFx,Fy,Fz,COPx,COPy\nN,N,kN,mm,mm\n"
+    recording = read(header + rows(ZEROS, ZEROS, VERTICAL_N / 1000, ZEROS + 120, ZEROS - 40))
+    assert_allclose(recording.named("plate1").values[:, 2], VERTICAL_N)
+    assert_allclose(recording.named("plate1").time_s, TIME_S)
+    assert_allclose(recording.named("plate1_cop").values[0], [0.12, -0.04, 0])
+
+
 TWO_IMUS = f"time (s),{xyz('Left Foot Acc {X} (m/s2)')},{xyz('Right Foot Acc {X} (m/s2)')},VL EMG (mV)\n"
 TWO_IMUS += rows(TIME_S, ACC, -ACC, EMG_V[:120])
 

@@ -25,6 +25,7 @@ DEGREE = math.pi / 180
         ("highg_ax_m/s/s", "acceleration", "x", 1, ""),
         ("userAcceleration.x (G)", "free_acceleration", "x", G, ""),
         ("Gyro X (Â°/s)", "angular_velocity", "x", DEGREE, ""),
+        ("gyr_x_deg", "angular_velocity", "x", DEGREE, ""),
         ("wz [rad/sec]", "angular_velocity", "z", 1, ""),
         ("Lumbar_gyro_y_mdps", "angular_velocity", "y", DEGREE / 1000, "Lumbar"),
         ("mx_microT", "magnetic_field", "x", 1e-6, ""),

@@ -22,10 +22,13 @@ _WORD = 65_536
 
 
 def read_c3d(path: Path) -> Contents:
-    check_header(path)
+    fewest_frames = check_header(path)
     c3d = load_c3d(path)
     contents = Contents(path.name, "c3d")
     point_clock, analog_clock = _clocks(contents, c3d)
+    frames = round(len(analog_clock.time_s) * point_clock.rate_hz / analog_clock.rate_hz) or len(point_clock.time_s)
+    if frames < fewest_frames:
+        contents.doubt(f"Only the first {frames:,} of about {fewest_frames:,} frames could be read; split the trial.")
     markers, outputs, metres = read_points(contents, c3d)
     analogs = true_analogs(c3d)
     platforms = read_platforms(contents, c3d, analogs, metres)

@@ -18,7 +18,8 @@ def looks_like_c3d(start: bytes) -> bool:
     return len(start) > 1 and start[1] == _KEY and 0 < start[0] < 32 and b"\0" in start
 
 
-def check_header(path: Path) -> None:
+def check_header(path: Path) -> int:
+    """Gives the fewest frames that a whole reading of the file has."""
     size = path.stat().st_size
     with path.open("rb") as file:
         header = file.read(_BLOCK)
@@ -41,3 +42,5 @@ def check_header(path: Path) -> None:
     # Some writers count the last frame one too high.
     if held == 0 or (held < claimed - 1 and last != _LAST_FRAME_OVERFLOWED):
         raise InputError(path.name, f"it is cut short or damaged: it claims {claimed:,} frames and holds {held:,}")
+    # Where the header cannot count them, the size does, but for the padding of the last block.
+    return int(held - _BLOCK // frame_bytes - 1 if last == _LAST_FRAME_OVERFLOWED else claimed - 1)

@@ -47,7 +47,7 @@ class _Table:
 
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
-    names = grid.cells(grid.filled(0, grid.data_start)[-1])
+    names = grid.cells(max(i for i in range(grid.data_start) if _SIGNAL_COLUMNS.search(grid.lines[i])))
     table = _Table(names, grid.block(grid.data_start, len(names)))
     is_dot = _is_dot(grid, table)
     contents = Contents(grid.file, "xsens_dot" if is_dot else "xsens_mt")
@@ -78,7 +78,8 @@ def _is_dot(grid: Grid, table: _Table) -> bool:
     if _DOT_MARKS.search(grid.preamble):
         return True
     ticks = table.first("sampletimefine")
-    return ticks is not None and np.isfinite(ticks).sum() > 1 and np.median(np.diff(ticks[np.isfinite(ticks)])) > 1000
+    steps = np.diff(ticks[np.isfinite(ticks)] if ticks is not None else np.empty(0))
+    return len(steps) > 0 and float(np.median(steps)) > 1000
 
 
 def _clock(clocks: Clocks, table: _Table, is_dot: bool) -> Clock:
