@@ -13,11 +13,10 @@ from processing.kinetics.cards import PersonResult, Transfer, mean_scores
 from processing.kinetics.examples import Examples
 from processing.kinetics.fitting import Estimate, estimate, fit_folds
 from processing.kinetics.models.base import Weights
-from processing.kinetics.recipes import MEAN_CURVE, Recipe
+from processing.kinetics.recipes import FEWEST_PEOPLE, MEAN_CURVE, Recipe
 from processing.kinetics.scores import Score, curve_errors
 from processing.recording import FloatArray
 
-FEWEST_PEOPLE = 3
 _MOST_GROUPS_TO_CROSS = 3
 
 

@@ -8,6 +8,8 @@ from processing.errors import KneelabError
 _GRF, _MOMENTS, _KNEE_FORCES = OUTPUT_NAMES[:3], OUTPUT_NAMES[3:6], OUTPUT_NAMES[6:]
 DEFAULT_MODEL, MEAN_CURVE, RIDGE = "default", "mean_curve", "ridge"
 BAND_LEVEL = 0.9
+# One to leave out, and two to choose a model's settings between.
+FEWEST_PEOPLE = 3
 # The published thousand epochs take minutes on a few people and hours on a treadmill study.
 USUAL_STEPS = 5000
 

@@ -14,12 +14,12 @@ from processing.executor import Progress, no_progress, spread
 from processing.kinetics import cards, library
 from processing.kinetics.cards import Card
 from processing.kinetics.estimating import Report, predict
-from processing.kinetics.evaluation import FEWEST_PEOPLE, Evaluation, evaluate
+from processing.kinetics.evaluation import Evaluation, evaluate
 from processing.kinetics.examples import Examples, Pairs, gather, pair_trial
 from processing.kinetics.fitting import estimate
 from processing.kinetics.legs import Setup
 from processing.kinetics.naming import usual_name
-from processing.kinetics.recipes import RIDGE, Recipe
+from processing.kinetics.recipes import FEWEST_PEOPLE, RIDGE, Recipe
 from processing.kinetics.trials import (
     StoredTrial,
     choose_setup,
