@@ -15,13 +15,15 @@ from dashboard.auth.gate import Policy
 from dashboard.auth.origins import is_loopback
 from dashboard.commands.common import say
 from processing.errors import KneelabError
-from processing.limits import SIGNAL_FILE_BYTES
+from processing.limits import MEGABYTE
 from processing.store import Store
 from processing.store.accounts import Accounts
 
 THREADS = 8
 # A browser keeps six open, so waitress's own limit of 100 would turn away the seventeenth viewer.
 CONNECTIONS = 600
+# Uploads come in small pieces, so the largest request is a long deck's pictures.
+LARGEST_REQUEST_BYTES = 200 * MEGABYTE
 
 
 def serve(store_path: Path, host: str = "127.0.0.1", port: int = 8050, prefix: str = "/", **options: Any) -> None:
@@ -76,7 +78,7 @@ def _settings(trusted_proxy: str | None) -> dict[str, Any]:
         "threads": THREADS,
         "connection_limit": CONNECTIONS,
         "asyncore_use_poll": True,
-        "max_request_body_size": SIGNAL_FILE_BYTES,
+        "max_request_body_size": LARGEST_REQUEST_BYTES,
         "ident": "kneelab",
         # The gate needs to see that a request has passed through a proxy, trusted or not.
         "clear_untrusted_proxy_headers": False,

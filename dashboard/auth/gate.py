@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -39,7 +39,7 @@ def protect(app: Dash, store: Store, policy: Policy) -> None:
 class Gate:
     def __init__(self, app: Dash, store: Store, policy: Policy) -> None:
         self._inner: WSGIApplication = app.server.wsgi_app
-        self._script_hashes: Callable[[], list[str]] = app.csp_hashes
+        self._script_hashes: Callable[..., Sequence[str]] = app.csp_hashes
         self._prefix: str = app.config.url_base_pathname
         self._logins = Logins(store, self._prefix, policy.session_hours)
         self._needs_login = policy.exposed or bool(self._logins.accounts.current())

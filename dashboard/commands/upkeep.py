@@ -42,7 +42,9 @@ def restore(
     record(Store(store), "restore", str(source.resolve()))
     say(f"{store} was restored from {source}.")
     if restored.erased_again:
-        say(f"People who had withdrawn since the backup, and were erased again: {restored.erased_again}.")
+        say(f"People who had withdrawn since the backup, and were erased again: {len(restored.erased_again)}.")
+    if models := sorted({model for erased in restored.erased_again for model in erased.models}):
+        say(f"These restored models were trained on them: {', '.join(models)}.")
     if restored.replaced:
         say(f"The store as it was is in {restored.replaced}.")
 

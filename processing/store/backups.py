@@ -1,18 +1,18 @@
 """Backups, and the way back from one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from db import maintenance
 from db.database import Connection, Database
 from processing.errors import KneelabError
-from processing.store.erasure import erase_withdrawn
+from processing.store.erasure import Erased, erase_withdrawn
 
 
 @dataclass
 class Restored:
     replaced: Path | None = None  # a copy of the store as it was
-    erased_again: int = 0
+    erased_again: list[Erased] = field(default_factory=list)
 
 
 def back_up(database: Database, target: Path) -> None:

@@ -57,18 +57,19 @@ def erase(database: Database, participant: str) -> Erased:
     try:
         erased.deleted_files = maintenance.purge(database.path)
     except OSError as error:
+        # The next run cannot tell which models they were.
+        trained = f" These models were trained on them: {', '.join(erased.models)}." if erased.models else ""
         raise KneelabError(
-            f"“{participant}” is out of every result, but not yet out of the file's bytes: run this again. {error}"
+            f"“{participant}” is out of every result, but not yet out of the file's bytes: run this again. "
+            f"{error}{trained}"
         ) from error
     return erased
 
 
-def erase_withdrawn(connection: Connection) -> int:
-    """For a backup from before they withdrew. Gives how many people it still held."""
+def erase_withdrawn(connection: Connection) -> list[Erased]:
+    """For a backup from before they withdrew."""
     withdrawn = withdrawals.withdrawn_among(connection, erasure.known_people(connection))
-    for participant in withdrawn:
-        _erase_rows(connection, participant)
-    return len(withdrawn)
+    return [_erase_rows(connection, participant) for participant in withdrawn]
 
 
 def _erase_rows(connection: Connection, participant: str) -> Erased:

@@ -14,7 +14,10 @@ from contextlib import contextmanager
 from db import connection as connecting
 from db import database
 from processing.pipeline import committing, inputs
+from processing.simulate.body import USUAL_BODY
+from processing.simulate.cohort.files import write_recording
 from processing.simulate.hop import simulate_hop
+from processing.simulate.laboratory import record_force
 from tests.studies import kneelab, write_imu, write_tables
 
 KEY = ("participant", "visit", "task", "condition", "side", "trial")
@@ -40,6 +43,23 @@ def write_study(folder, people, seed):
         recordings="\n".join(recordings),
         measures="\n".join(["participant,visit,ikdc,tegner", *(f"{who},V1,{seed},{seed + 1}" for who in people)]),
     )
+
+
+def write_force_study(folder, people):
+    """Each person lands a hop on a force plate, so that a model can be trained on them."""
+    recordings = ["participant,visit,task,side,trial,sensor,file"]
+    for seed, who in enumerate(people):
+        hop = simulate_hop("single_hop", seed=seed, rate_hz=200, side="left", sensors=["foot"])
+        for sensor, recording in {**hop.recordings, "force": record_force(hop.motion, "left", 200)}.items():
+            write_recording(folder / f"{who}_{sensor}.csv", recording)
+            recordings.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
+    rows = [f"{who},{USUAL_BODY.mass_kg},{USUAL_BODY.height_m},yes" for who in people]
+    participants = "\n".join(["participant,mass_kg,height_m,simulated", *rows])
+    return write_tables(folder, participants=participants, recordings="\n".join(recordings))
+
+
+def training(name):
+    return "kinetics", "train", "--task", "single_hop", "--phase", "landing", "--model", "mean_curve", "--name", name
 
 
 def exports(path):

@@ -18,7 +18,7 @@ from processing.store import Store, decks
 from processing.store.batch import input_id
 from processing.store.mentions import Mentions
 from processing.vocabulary import TrialKey
-from tests.hosting.imports import exports, trials, write_study
+from tests.hosting.imports import exports, training, trials, write_force_study, write_study
 from tests.studies import kneelab, write_tables
 
 WHO = "Qz7Wx9"
@@ -126,6 +126,16 @@ def test_an_erasure_that_ran_out_of_disk_says_so_and_is_completed_by_the_next(pa
     assert (outcome.status, "run this again" in outcome.err) == (2, True)
     assert kneelab("remove", WHO, "--db", path).status == 0
     assert WHO.encode() not in on_disk(path.parent)
+
+
+def test_the_models_that_were_trained_on_them_are_named(tmp_path):
+    path = tmp_path / "store.duckdb"
+    for name, people in {"without-them": ["A", "B", "C"], "with-them": [WHO]}.items():
+        assert kneelab("import", write_force_study(tmp_path / name, people), "--db", path).status == 0
+        assert kneelab(*training(name), "--db", path).status == 0
+    assert kneelab("remove", WHO, "--db", path).out.split() == ["with-them"]
+    assert WHO not in everything(path)
+    assert len(kneelab("kinetics", "list", "--db", path).out.split("-them")) == 3
 
 
 def test_an_unknown_id_changes_nothing(path):
