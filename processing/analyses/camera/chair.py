@@ -67,14 +67,15 @@ def analyse_camera_chair_stand(trial: Trial, settings: CameraChairSettings) -> R
         raise UnusableTrial("hidden_markers", "The marker on the sensor was not seen during the stands.")
     marker_m = np.where(shared, marker_m - marker_m[shared].min(), np.nan)
 
-    values, traces = [], [Trace("Marker", track.time_s, marker_m, "dashed")]
+    values, traces = [], []
     for method, label in METHOD_LABELS.items():
         sensor_m = track.position_m(method)
         errors_m = (sensor_m - marker_m)[shared]
         values.append(Value(position_error(method), float(errors_m.std())))
         values.append(Value(position_correlation(method), float(np.corrcoef(sensor_m[shared], marker_m[shared])[0, 1])))
         traces.append(Trace(label, track.time_s, sensor_m - errors_m.mean()))
-    panel = Panel("Vertical position: sensor against camera", "Height (m)", tuple(traces))
+    marker = Trace("Marker", track.time_s, marker_m, "dashed")
+    panel = Panel("Vertical position: sensor against camera", "Height (m)", (*traces, marker))
     return Result(values=(*values, Value(CLOCK_OFFSET, offset_s)), flags=flags, panels=(panel,))
 
 

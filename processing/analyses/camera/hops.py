@@ -32,7 +32,7 @@ class CameraHopSettings:
 
 
 def by_camera(metric: Metric) -> Metric:
-    return replace(metric, name=f"camera_{metric.name}", label=f"{metric.label}, by camera")
+    return replace(metric, name=f"camera_{metric.name}", label=f"{metric.label} by camera")
 
 
 def analyse_camera_hops(trial: Trial, settings: CameraHopSettings) -> Result:
