@@ -11,6 +11,7 @@ from dashboard.address import Address
 from dashboard.controls import Control
 
 PlotlyFigure = dict[str, Any]
+Width = Literal["full", "half"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Block:
     _: KW_ONLY
     title: str = ""
     caption: str = ""
-    width: Literal["full", "half"] = "full"
+    width: Width = "full"
     folded: bool = False  # on screen, only the title shows until it is clicked; exports may leave it out
 
 

@@ -12,7 +12,8 @@ from dashboard.view import Column, Table
 MAX_PLAIN_ROWS = 30
 GRID_ROWS_IN_SIGHT = 14
 GRID_ROW_PX = 38
-_WRAPS_FROM = 36
+_TWO_LINES_PX = 46
+_WRAPS_FROM = 40
 
 
 def table_component(table: Table) -> Any:
@@ -41,12 +42,11 @@ def _grid(table: Table) -> Any:
         }
         for row, texts in zip(table.rows, shown, strict=True)
     ]
-    columns = [
-        _grid_column(index, column, max((len(texts[index]) for texts in shown), default=0))
-        for index, column in enumerate(table.columns)
-    ]
+    lengths = [[len(texts[index]) for texts in shown] or [0] for index in range(len(table.columns))]
+    columns = [_grid_column(index, column, lengths[index]) for index, column in enumerate(table.columns)]
+    row_px = _TWO_LINES_PX if any("cellClass" in column for column in columns) else GRID_ROW_PX
     short = len(rows) <= MAX_PLAIN_ROWS
-    options = {"rowHeight": GRID_ROW_PX, "enableCellTextSelection": True, "animateRows": False}
+    options = {"rowHeight": row_px, "enableCellTextSelection": True, "animateRows": False, "tooltipShowDelay": 400}
     return dag.AgGrid(
         id={"type": "grid", "name": table.name},
         rowData=rows,
@@ -58,23 +58,24 @@ def _grid(table: Table) -> Any:
     )
 
 
-def _grid_column(index: int, column: Column, longest: int) -> dict[str, Any]:
+def _grid_column(index: int, column: Column, lengths: list[int]) -> dict[str, Any]:
     """A heading wraps, and so does long text, so that a wide table still fits."""
-    wraps = longest > _WRAPS_FROM and not column.numeric
-    heading = max(len(column.label) // 2 + 3, *(len(word) + 1 for word in column.label.split(" ")))
-    characters = max(min(longest, _WRAPS_FROM) if wraps else longest, heading)
+    wraps = max(lengths) > _WRAPS_FROM and not column.numeric
+    heading = max(len(column.label) // 2 + 1, *(len(word) + 1 for word in column.label.split(" ")))
+    characters = max(_WRAPS_FROM - 6 if wraps else max(lengths), heading)
     definition: dict[str, Any] = {
         "colId": str(index),
         "headerName": column.label,
         "valueGetter": {"function": f"params.data.values[{index}]"},
         "valueFormatter": {"function": f"params.data.texts[{index}]"},
+        "tooltipValueGetter": {"function": f"params.data.texts[{index}]"} if wraps else None,
+        "cellClass": "wrapped" if wraps else None,
         "wrapHeaderText": True,
         "autoHeaderHeight": True,
-        **({"wrapText": True, "autoHeight": True, "cellClass": "wrapped"} if wraps else {}),
         "type": "rightAligned" if column.numeric else None,
         "cellRenderer": "RowLink" if index == 0 else None,
-        "flex": min(max(longest, heading), 90) + 4,
-        "minWidth": characters * 7 + 26,
+        "flex": max(sum(lengths) // len(lengths), heading) + 4,
+        "minWidth": round(characters * (8.3 if column.numeric else 7.4)) + 22,
     }
     return {key: value for key, value in definition.items() if value is not None}
 

@@ -25,7 +25,7 @@ def availability_figure(table: pd.DataFrame, people: list[str], shown_id: points
             f"{cell[name]} {name}" for name in ("usable", "flagged", "unusable", "excluded") if cell[name]
         )
         layers["z"][y][at] = int(code)
-        layers["hovertext"][y][at] = theme.hover(shown_id(cell["participant"]), kinds[y], counts)
+        layers["hovertext"][y][at] = theme.hover(shown_id(cell["participant"]), kinds[int(y)], counts)
         layers["customdata"][y][at] = theme.point_link(participant=cell["participant"], visit=cell["visit"])
     scale = [[place / 2, colour] for place, colour in enumerate(_STATES.values())]
     look = {"colorscale": scale, "zmin": 0, "zmax": 2, "showscale": False, "xgap": 1, "ygap": 2}

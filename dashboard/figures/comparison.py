@@ -49,7 +49,7 @@ def person_figure(
     return theme.figure(
         [*_rainclouds(result, colours, shown_id), mark],
         showlegend=False,
-        annotations=[{**name, "x": at, "y": value, "ax": -48, "ay": -30} for at, value in zip(x, y, strict=True)],
+        annotations=[{**name, "x": at, "y": value, "ax": -24, "ay": -30} for at, value in zip(x, y, strict=True)],
         height=320,
         margin={"t": 8},
         xaxis=_group_axis(result),

@@ -61,6 +61,8 @@ def heat_map(table: pd.DataFrame, measures: pd.DataFrame, symbol: str, chosen: t
         x, y = names.index(chosen[1]), labels.index(chosen[0])
         ends = {"x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
         frames.append({"type": "rect", "line": {"color": theme.INK, "width": 2}, **ends})
+    fewer = [f" · n = {n}" if n < measures["n"].max() else "" for n in measures["n"]]
+    names_of_rows = [tick + n for tick, n in zip(measure_ticks(measures), fewer, strict=True)]
     ticks = [theme.wrapped(short_outcome(label), 12) for label in outcomes.values()]
     return theme.figure(
         [trace],
@@ -68,7 +70,7 @@ def heat_map(table: pd.DataFrame, measures: pd.DataFrame, symbol: str, chosen: t
         margin={"t": 40, "b": 8},
         shapes=frames,
         xaxis=theme.category_axis(ticks, side="top", showline=False, range=[-0.52, len(ticks) - 0.48]),
-        yaxis=row_axis(measure_ticks(measures), showgrid=False),
+        yaxis=row_axis(names_of_rows, showgrid=False),
     )
 
 
@@ -117,8 +119,8 @@ def profile_figure(table: pd.DataFrame, groups: Mapping[str, str], colour: Calla
                 "error_y": points.whiskers(own["median"], own["q1"], own["q3"], colour(name)),
                 "customdata": [theme.point_link(metric=metric) for metric in own["metric"]],
                 "hovertext": [
-                    theme.hover(f"{label}: {each}", f"{formats.with_interval(*numbers, decimals=1)}, n = {n}")
-                    for each, n, *numbers in own[["label", "n", "median", "q1", "q3"]].to_numpy()
+                    theme.hover(f"{label}: {each}", f"{formats.with_interval(median, q1, q3, 1)}, n = {n}")
+                    for each, n, median, q1, q3 in own[["label", "n", "median", "q1", "q3"]].to_numpy()
                 ],
                 "hoverinfo": "text",
             }

@@ -11,7 +11,8 @@ from dashboard.figures import points, theme
 from dashboard.view import PlotlyFigure
 
 ROW_PX = 25
-_LONGEST_LABEL = 58
+_LONGEST_LABEL = 74
+_FEW = 5
 
 
 def measure_ticks(table: pd.DataFrame) -> list[str]:
@@ -35,21 +36,28 @@ def row_axis(ticks: Sequence[str], **settings: Any) -> dict[str, Any]:
 def forest_figure(table: pd.DataFrame, effect_label: str, names: Sequence[str], colour: str) -> PlotlyFigure:
     """`table` has the columns of `effect_table`, and `clear`. Only a clear effect is in colour."""
     table = table.assign(row=np.arange(len(table)), symbol=theme.origin_symbols(table["origin"].tolist()))
+    reach = _reach(table)
+    beyond = table["effect"].abs() > reach
+    table.loc[beyond, "symbol"] = np.where(table.loc[beyond, "effect"] > 0, "triangle-right", "triangle-left")
+    table["x"] = table["effect"].where(~beyond, 0.98 * reach * np.sign(table["effect"]))
     kinds = ((table["clear"], colour), (~table["clear"], theme.FAINT))
     traces = [_estimates(table[wanted], shade, effect_label, names) for wanted, shade in kinds]
-    reach = 1.05 * float(np.nanmax(np.abs(table[["effect", "effect_low", "effect_high"]].to_numpy(float)), initial=1))
     numbers = [formats.effect(*row) for row in table[["effect", "effect_low", "effect_high"]].to_numpy()]
+    sizes = [f"{a}" if paired else f"{a} / {b}" for a, b, paired in table[["n_a", "n_b", "paired"]].to_numpy()]
+    key = f"{effect_label}, n = {sizes[0]}" if len(set(sizes)) == 1 else f"{effect_label}; n"
+    if len(set(sizes)) > 1:
+        numbers = [f"{number}; {size}" for number, size in zip(numbers, sizes, strict=True)]
     sides = [(f"← Lower in {names[0]}", "right", -8), (f"Higher in {names[0]} →", "left", 8)]
     heading = {"x": 0, "yref": "paper", "y": 1, "yanchor": "bottom", "yshift": 26, "showarrow": False}
     return theme.figure(
         [*traces, {"type": "scatter", "x": [], "y": [], "yaxis": "y2"}],
         showlegend=False,
         height=len(table) * ROW_PX + 72,
-        margin={"t": 60, "b": 12},
+        margin={"t": 60, "b": 12, "r": 180},
         shapes=[theme.rule("x", 0)],
         annotations=[
             *({**heading, "text": theme.escape(text), "xanchor": side, "xshift": gap} for text, side, gap in sides),
-            {**heading, "text": theme.escape(effect_label), "xref": "paper", "x": 1, "xanchor": "left", "yshift": 4}
+            {**heading, "text": theme.escape(key), "xref": "paper", "x": 1, "xanchor": "left", "yshift": 4}
             | {"font": {"size": 14, "color": theme.MUTED}},
         ],
         xaxis={"side": "top", "range": [-reach, reach], "showgrid": True, "showline": False, "fixedrange": True},
@@ -58,15 +66,22 @@ def forest_figure(table: pd.DataFrame, effect_label: str, names: Sequence[str], 
     )
 
 
+def _reach(table: pd.DataFrame) -> float:
+    """The vast intervals of a handful of people run off the plot rather than flatten the rest."""
+    solid = table[table[["n_a", "n_b"]].min(axis=1) >= _FEW]
+    ends = (table if solid.empty else solid)[["effect", "effect_low", "effect_high"]].to_numpy(float)
+    return 1.05 * float(np.nanmax(np.abs(ends), initial=1))
+
+
 def _estimates(table: pd.DataFrame, colour: str, effect_label: str, names: Sequence[str]) -> theme.PlotlyTrace:
     rows = table.to_dict("records")
     return {
         "type": "scatter",
         "mode": "markers",
-        "x": table["effect"].to_numpy(float),
+        "x": table["x"].to_numpy(float),
         "y": table["row"].to_numpy(float),
         "marker": {"color": colour, "size": 11, "symbol": table["symbol"].tolist()},
-        "error_x": points.whiskers(table["effect"], table["effect_low"], table["effect_high"], colour),
+        "error_x": points.whiskers(table["x"], table["effect_low"], table["effect_high"], colour),
         "customdata": [measure_link(row) for row in rows],
         "hovertext": [
             theme.hover(

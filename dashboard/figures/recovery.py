@@ -1,6 +1,6 @@
 """Recovery: courses over the visits, symmetry beside the controls, and each person's change."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ _CHANGE_COLOURS = {
     **dict.fromkeys(("worsened", "fell"), theme.WINE),
 }
 _MOST_NAMED = 45
-_LEGEND = {"font": {"size": 14}, "xref": "container", "x": 0.02}
 _SHORT_VERDICTS = {PASSES_ON_WEAK_LIMB: "weak other limb"}
 
 
@@ -91,14 +90,13 @@ def symmetry_figure(result: Symmetry, shown_id: points.ShownId) -> PlotlyFigure:
         traces.insert(0, {**wedge, "fill": "toself", "fillcolor": theme.translucent(theme.WINE, 0.09)})
     return theme.figure(
         traces,
-        showlegend=True,
-        legend=_LEGEND,
-        shapes=[theme.rule("y", cutoff, "dash")],
-        annotations=[theme.rule_label(cutoff, f"{cutoff:g} %")],
+        showlegend=False,
+        shapes=[theme.rule("y", cutoff, "dash", theme.INK)],
+        annotations=[theme.rule_label(cutoff, f"{cutoff:g} %"), _key(traces)],
         xaxis=theme.axis(
             "Uninjured limb (% of controls)" if relative else _titled("Uninjured limb", unit), range=x_range
         ),
-        yaxis=theme.axis("Symmetry index (%)", range=y_range),
+        yaxis=theme.axis("Symmetry index (%)", range=y_range, showgrid=False),
     )
 
 
@@ -155,7 +153,6 @@ def change_figure(result: Change, shown_id: points.ShownId) -> PlotlyFigure:
     return theme.figure(
         [stems, *_by_verdict(table, "x", "change", _CHANGE_COLOURS, shown_id)],
         showlegend=bool(np.isfinite(result.threshold)),
-        legend=_LEGEND,
         xaxis=x_axis | ({} if names else theme.axis("Participants, in order of change")),
         yaxis=theme.axis(_titled(f"Change, {result.start} to {result.end}", unit)),
         **layout,
@@ -171,6 +168,14 @@ def _by_verdict(
         for verdict, colour in colours.items()
         if len(own := table[table["verdict"] == verdict])
     ]
+
+
+def _key(traces: Sequence[theme.PlotlyTrace]) -> dict[str, Any]:
+    """In one line, where Plotly's legend would take three."""
+    entries = [
+        f'<span style="color:{each["marker"]["color"]}">⬤</span> {each["name"]}' for each in traces if "name" in each
+    ]
+    return theme.corner_label("") | {"text": "   ".join(entries), "font": {"size": 14}}
 
 
 def _padded(values: pd.Series, *marks: float) -> list[float]:

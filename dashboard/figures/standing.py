@@ -1,5 +1,6 @@
 """One person on many measures, in standard deviations from a reference group."""
 
+import numpy as np
 import pandas as pd
 
 from dashboard import formats
@@ -7,21 +8,26 @@ from dashboard.figures import theme
 from dashboard.figures.forest import ROW_PX, measure_link, measure_ticks, row_axis
 from dashboard.view import PlotlyFigure
 
+# Controls who all score near 100 have so small an SD that anyone else is dozens of them away.
+_FARTHEST_Z = 6
+
 
 def standing_figure(table: pd.DataFrame, reference: str, reference_label: str) -> PlotlyFigure:
     """`table` is that of `cohort.person.standing`, and `reference` the prefix of the columns to use."""
     rows = table.to_dict("records")
     z = table[f"{reference}_z"].to_numpy(float)
-    reach = max(3.0, 1.08 * float(abs(z).max()))
+    reach = max(3.0, 1.08 * min(float(abs(z).max()), _FARTHEST_Z))
+    beyond = np.where(z > 0, "triangle-right", "triangle-left")
+    symbols = np.where(abs(z) > _FARTHEST_Z, beyond, theme.origin_symbols(table["origin"].tolist()))
     points = {
         "type": "scatter",
         "mode": "markers",
-        "x": z,
+        "x": np.clip(z, -_FARTHEST_Z, _FARTHEST_Z),
         "y": list(range(len(rows))),
         "marker": {
             "color": theme.INK,
             "size": 11,
-            "symbol": theme.origin_symbols(table["origin"].tolist()),
+            "symbol": symbols.tolist(),
         },
         "customdata": [measure_link(row) for row in rows],
         "hovertext": [

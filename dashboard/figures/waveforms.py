@@ -13,7 +13,7 @@ from processing.recording import FloatArray
 from processing.stats.permutation import CurveTest
 
 # More would hide each other, and slow the page.
-MOST_CURVES = 60
+MOST_CURVES = 120
 _CYCLE = np.arange(NODES, dtype=float)
 
 
@@ -70,7 +70,7 @@ def _individuals(group: GroupCurves, colour: str, shown_id: points.ShownId) -> l
     places = np.unique(np.linspace(0, len(group.participants) - 1, MOST_CURVES).round().astype(int))
     return [
         {
-            **points.line(_CYCLE, group.curves[place], color=theme.translucent(colour, 0.35), width=1),
+            **points.line(_CYCLE, group.curves[place], color=theme.translucent(colour, 0.25), width=1),
             "customdata": [theme.point_link(participant=group.participants[place])] * NODES,
             "hovertext": theme.hover(shown_id(group.participants[place])),
             "hoverinfo": "text",

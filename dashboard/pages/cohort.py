@@ -8,7 +8,7 @@ from dashboard.figures.availability import availability_figure
 from dashboard.page import Page
 from dashboard.provenance import describe_trial, notes, trial_parameters
 from dashboard.selection import ask_columns
-from dashboard.view import Block, Column, Figure, Note, Provenance, Table, View, records
+from dashboard.view import Block, Column, Figure, Note, Provenance, Table, View, Width, records
 from processing.cohort import overview
 from processing.cohort.selection import Selection
 from processing.vocabulary import TrialKey
@@ -62,7 +62,7 @@ def _participants(described: pd.DataFrame) -> Table:
         else ""
     )
     caption = f"Mean ± SD, or n (%) of those with a value.{blanks}"
-    width = "half" if len(groups) <= 3 else "full"
+    width: Width = "half" if len(groups) <= 3 else "full"
     return Table("participants", columns, list(rows.values()), title="Participants", caption=caption, width=width)
 
 
@@ -90,7 +90,10 @@ def _availability(context: Context, selection: Selection, available: pd.DataFram
     if len(people) > _MOST_DRAWN:
         return [Note("availability", f"Filter to {_MOST_DRAWN} people or fewer to see each one's data.", title=title)]
     kinds, visits = pd.Index(overview.data_kinds(available)), pd.Index(context.snapshot.visit_order)
-    places = {"kind": kinds.get_indexer(available["data"]), "turn": visits.get_indexer(available["visit"])}
+    places = {
+        "kind": kinds.get_indexer(pd.Index(available["data"])),
+        "turn": visits.get_indexer(pd.Index(available["visit"])),
+    }
     figure = availability_figure(available.assign(**places).sort_values(list(places)), people, context.shown_id)
     rows = [{**row, "who": context.shown_id(row["participant"])} for row in records(available)]
     columns = [Column("Participant", "who"), Column("Visit", "visit"), Column("Data", "data")]
@@ -125,7 +128,7 @@ def _trials(context: Context, doubtful: pd.DataFrame) -> list[Block]:
         len(doubtful) > _MOST_LISTED
     )
     caption = f"A flagged trial counts until you exclude it. Click a row to see its signals.{more}"
-    return [Table("trials", columns, rows, title="Trials that need a look", caption=caption)]
+    return [Table("trials", columns, rows, sortable=True, title="Trials that need a look", caption=caption)]
 
 
 PAGE = Page("cohort", "Cohort", build)

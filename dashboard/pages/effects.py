@@ -19,7 +19,8 @@ from processing.cohort.methods import EFFECTS, TESTS, Layout
 from processing.cohort.summaries import MeasureTable
 from processing.cohort.wording import in_sentence
 
-_ORDERS = {"size": "Largest effect", "effect": "Lowest to highest", "p": "Smallest p", "study": "Task and metric"}
+# Smallest p comes first, since the largest effects are often those of measures which few people have.
+_ORDERS = {"p": "Smallest p", "size": "Largest effect", "effect": "Lowest to highest", "study": "Task and metric"}
 
 
 def build(context: Context) -> View:
@@ -83,7 +84,7 @@ def _forest(context: Context, result: MeasureTable, table: pd.DataFrame, compare
 def _grid(result: MeasureTable, table: pd.DataFrame, compare: Address) -> Table:
     rows = records(table)
     for row in rows:
-        row["measure"] = f"{row['label']}, {row['unit']}" if row["unit"] else row["label"]
+        row["measure"] = row["label"].removesuffix(f", {row['unit']}") + (f", {row['unit']}" if row["unit"] else "")
         row["link"] = compare.changed({name: row[name] for name in ("metric", "task", "condition")})
     first, second = result.groups.values()
     effect = _effect_label(table)

@@ -52,7 +52,7 @@ def build(context: Context) -> View:
     plain = ask(replace(selection, covariates=())).table if selection.covariates else result.table
     table = result.table.assign(clear=findings.clear(result.table))
     own, own_plain = (each[each["outcome"] == outcome] for each in (table, plain))
-    ranked = own.loc[(-own["r"].abs()).sort_values(kind="stable").index]
+    ranked = own.sort_values("p", kind="stable")
     measure, label = _chosen(context, ranked)
     blocks = [
         *(_heat_map(context, table, ranked, method, (label, outcome)) if table["r"].notna().any() else []),
@@ -90,7 +90,7 @@ def _ask_outcome(context: Context) -> str:
 
 
 def _chosen(context: Context, ranked: pd.DataFrame) -> tuple[Measure, str]:
-    """The measure that the URL names, or else the strongest."""
+    """The measure that the URL names, or else the clearest."""
     named = ranked[ranked["metric"] == context.address.get("metric")]
     for part in ("task", "condition"):
         exact = named[named[part] == context.address.get(part)]
@@ -105,7 +105,7 @@ def _heat_map(
     with_r = ranked[ranked["label"].isin(table.loc[table["r"].notna(), "label"])]
     drawn, more = leading_rows(context, with_r, _MOST_ROWS)
     caption = (
-        f"{METHODS[method]}, strongest first for {ranked['outcome_label'].iloc[0]}. * Corrected p below 0.05. "
+        f"{METHODS[method]}, smallest p first for {ranked['outcome_label'].iloc[0]}. * Corrected p below 0.05. "
         f"Click a cell to see its scatter below. {point_key(drawn)}"
     )
     figure = heat_map(table, drawn, _SYMBOLS[method], chosen)

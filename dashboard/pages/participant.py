@@ -25,6 +25,7 @@ from processing.cohort.wording import in_sentence, listing
 from processing.errors import QuestionError
 
 _MOST_FACTS = 12
+_FEWEST_OTHERS = 5
 _REFERENCES = {"controls": "controls", "injured": "other injured"}
 
 
@@ -109,12 +110,15 @@ def _standing(context: Context, who: str, selection: Selection) -> list[Block]:
         ]
     blocks: list[Block] = []
     for name, label in list(references.items())[:1]:
-        if len(scored := table[table[f"{name}_z"].notna()]):
+        enough = table[f"{name}_n"] >= min(_FEWEST_OTHERS, table[f"{name}_n"].max())
+        if len(scored := table[table[f"{name}_z"].notna() & enough]):
             if len(scored) > MOST_ROWS:
                 scored = scored.sort_values(f"{name}_z", key=abs, ascending=False, kind="stable")
             drawn, more = leading_rows(context, scored)
             figure = standing_figure(drawn, name, label)
-            caption = "The band spans two standard deviations either way. Click a point to see that metric."
+            caption = (
+                "The band spans two SDs either way, and a triangle lies beyond six. Click a point to see that metric."
+            )
             title = f"Every measure, against the {label}"
             blocks.append(
                 Figure(

@@ -7,7 +7,7 @@ from dashboard.context import Context
 from dashboard.figures.recovery import trajectory_figure
 from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
 from dashboard.selection import ask_metric, ask_selection
-from dashboard.view import Block, Column, Figure, Sentence, Table, View, records
+from dashboard.view import Block, Column, Figure, Sentence, Table, View, Width, records
 from processing.cohort import wording
 from processing.cohort.trajectories import Trajectories, trajectories
 from processing.errors import QuestionError
@@ -61,7 +61,7 @@ def _summary(result: Trajectories) -> Table:
         Column("Mean ± SD", {"mean": "Mean", "sd": "SD"}, partial(formats.mean_sd, decimals=decimals)),
         Column("95 % CI", {"ci_low": "CI low", "ci_high": "CI high"}, partial(formats.interval, decimals=decimals)),
     ]
-    width = "half" if len(result.model) else "full"
+    width: Width = "half" if len(result.model) else "full"
     return Table("visits", columns, rows, title=formats.metric_label(result.metric), width=width)
 
 

@@ -80,10 +80,18 @@ def build(context: Context) -> View:
 def _finding(context: Context, result: Symmetry) -> str:
     table = result.table
     finding = f"{table['passes'].sum()} of {len(table)} reached {result.cutoff_pct:g} % symmetry"
-    weak = [context.shown_id(who) for who in table.loc[table["verdict"] == PASSES_ON_WEAK_LIMB, "participant"]]
+    hollow = table[table["verdict"] == PASSES_ON_WEAK_LIMB]
+    weak = [context.shown_id(who) for who in hollow["participant"]]
     if weak:
         names = f": {listing(weak)}" if len(weak) <= _MOST_NAMED else ""
-        return f"{finding}, {len(weak)} of them only because the other limb is weak too{names}."
+        finding += f", {len(weak)} of them only because the other limb is weak too{names}."
+        # Someone just over the cut-off would fail even if that limb were only a little stronger.
+        far = int((hollow["uninjured_pct_of_controls"] < result.cutoff_pct).sum())
+        if far < len(weak):
+            finding += (
+                f" In {far or 'none'} of these, that limb is itself below {result.cutoff_pct:g} % of the controls."
+            )
+        return finding
     judged = table["passes"].any() and table.loc[table["passes"], "injured_pct_of_controls"].notna().all()
     return f"{finding}, none of them on a weak other limb." if judged else f"{finding}."
 

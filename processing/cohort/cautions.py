@@ -29,10 +29,8 @@ def cautions(index: Index, design: Design, samples: Sequence[Sample], source: Pr
         if undirected:
             notes.append(f"No direction is known to be better for {listing(undirected)}, so best means highest.")
     if circular := [metric.label for metric in metrics if metric.circular]:
-        notes.append(
-            f"{listing(circular)}: trials and limbs are averaged as directions, and people's values are written "
-            "around their circular mean."
-        )
+        how = "trials and limbs are averaged as directions, and people's values are written around their circular mean"
+        notes.append(Routine(f"{listing(circular, 2)}: {how}."))
     if len(design.measures) == 1 and len(source.methods) > 1:
         mixed = dict.fromkeys(source.methods["source"] + " " + source.methods["method"])
         notes.append(f"The values come from more than one method or setting: {listing([m.strip() for m in mixed])}.")
@@ -66,7 +64,7 @@ def trial_notes(selection: Selection, source: Provenance) -> list[str]:
 
 
 def limb_notes(index: Index, selection: Selection, samples: Sequence[Sample]) -> list[str]:
-    notes = []
+    notes: list[str] = []
     used = [sample.units.take(any_known(sample.values, 0)) for sample in samples]
     controls = len({person for units in used for person in units.person[index.control[units.person]]})
     if controls and selection.by != "limb":

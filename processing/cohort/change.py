@@ -136,7 +136,7 @@ def change(
     source = accounting.trace(index, design, [first, last])
     verdicts = verdict.tolist()
     ways = [np.nan if np.isnan(threshold) else verdicts.count(word) for word in _better_first(words)]
-    reached = np.nan if np.isnan(state) else acceptable.sum()
+    reached = np.nan if np.isnan(state) else pd.Series(acceptable).sum()
     finding = f"From visit {start} to {end}, {_tally(compared, gain, verdicts, words, threshold, label)}."
     return Change(
         metric=compared,

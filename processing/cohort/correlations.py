@@ -216,11 +216,11 @@ def _why_none(n: float, sample: Sample) -> str:
 
 
 def _mixture(index: Index, sample: Sample, selection: Selection) -> list[str]:
-    used = sample.units.take(np.isfinite(sample.values).any(axis=0))
-    mixed = index.patient[used.person].any() and index.control[used.person].any()
+    used = sample.units.take(any_known(sample.values, 0))
+    mixed = bool(index.patient[used.person].any() and index.control[used.person].any())
     if "group" in index.rows:
         groups, controls = set(index.texts("group")[used.rows].unique()), index.control_levels(index.texts("group"))
-        mixed = "group" not in selection.covariates and (mixed or (groups & controls and groups - controls))
+        mixed = "group" not in selection.covariates and (mixed or bool(groups & controls and groups - controls))
     if not mixed:
         return []
     return [

@@ -27,7 +27,7 @@ def of_effects(result: MeasureTable, correction: str) -> str:
     if found["effect"].notna().any():
         row = found.iloc[int(found["effect"].abs().fillna(0).to_numpy().argmax())]
         size = f"{EFFECTS[row['effect_name']].symbol} = {wording.number(row['effect'])}"
-        finding += f"; the largest effect was in {row['label']}, {size}"
+        finding += f"{'; the largest effect among them was in' if len(found) > 1 else ':'} {row['label']}, {size}"
     return f"{finding}."
 
 
@@ -47,9 +47,10 @@ def of_correlations(
         gained = f"{len(after - before)} {'more ' if before else ''}did" if after - before else ""
         outcomes = " and ".join(filter(None, (kept, gained))) or "still none did"
         finding += f"; adjusted for {wording.listing(covariates)}, {outcomes}"
-    row = tested.iloc[int(tested["r"].abs().to_numpy().argmax())]
+    # By p, since the largest r is often that of a measure which few people have.
+    row = tested.iloc[int(tested["p"].to_numpy().argmin())]
     partial = "partial " if covariates else ""
-    return f"{finding}. The strongest was {row['label']}, {partial}{symbol} = {wording.number(row['r'])}."
+    return f"{finding}. The clearest was {row['label']}, {partial}{symbol} = {wording.number(row['r'])}."
 
 
 def _share(count: int, total: int) -> str:

@@ -23,7 +23,8 @@ from processing.stats.describe import describe
 @dataclass(frozen=True, eq=False)
 class MeasureTable:
     selection: Selection  # with the visit and levels that were used
-    # Starts with metric, task, condition, label, unit, better and origin; each question names the rest.
+    # Starts with metric, task, condition, label (no two measures share one), unit, better and origin; each
+    # question names the rest.
     table: pd.DataFrame
     groups: dict[str, str]  # each level's label, in order
     left_out: pd.DataFrame  # participant, group, reason: those with no value on any measure
@@ -85,6 +86,7 @@ def measure_table(
         origin = ", ".join(accounting.origins(index, runs))
         names.append((*measure, measure_label(metric, measure), metric.unit, metric.better, origin))
     head = pd.DataFrame(names, columns=["metric", "task", "condition", "label", "unit", "better", "origin"])
+    head["label"] = _distinct_labels(head)
     numbers = numbers.sort_index(kind="stable")
     table = pd.concat([part.reset_index(drop=True) for part in (head.iloc[numbers.index], numbers)], axis=1)
     return MeasureTable(
@@ -95,3 +97,11 @@ def measure_table(
         source,
         (*notes, *cautions(index, design, samples, source)),
     )
+
+
+def _distinct_labels(head: pd.DataFrame) -> pd.Series:
+    """Metrics may share a label, as a force in N and in body weights do. Their units, or names, tell them apart."""
+    labels = head["label"]
+    for part in ("unit", "metric"):
+        labels = labels.where(~labels.duplicated(keep=False) | (head[part] == ""), head["label"] + ", " + head[part])
+    return labels

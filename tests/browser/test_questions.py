@@ -38,7 +38,7 @@ def test_which_measures_go_with_symptoms_and_survive_adjusting_for_age(viewer):
     viewer.open().follow("KOOS")
     expect(viewer.finding).to_contain_text("2 of 4 measures went with KOOS Symptoms")
     viewer.choose("Adjust for", "Age (years)")
-    expect(viewer.finding).to_contain_text("adjusted for age, 1 of them still did. The strongest was Flight")
+    expect(viewer.finding).to_contain_text("adjusted for age, 1 of them still did. The clearest was Flight")
 
     cell = viewer.block("heat-map").locator(".heatmap-label").first
     cell.hover(force=True)

@@ -17,7 +17,7 @@ from dashboard.pages import PAGES, open_view
 from dashboard.view import Figure, Table
 from processing.pipeline import import_study
 from processing.store import Store
-from tests.cohort.cohorts import with_runs
+from tests.cohort.cohorts import with_metric, with_runs
 from tests.dashboard import planted
 from tests.dashboard.study import MARKUP
 from tests.validation.reference import reference
@@ -195,6 +195,18 @@ def test_ids_can_be_hidden_and_markup_stays_text(view, monkeypatch, url):
     shown = view(f"{url}&by=club")
     assert not re.search(r"\b[PC]\d\d\b", words(shown))
     assert MARKUP not in repr([block.figure for block in shown.blocks if isinstance(block, Figure)])
+
+
+def test_metrics_that_share_a_label_keep_their_own_rows(store):
+    twins = with_metric(store.snapshot(), "flight_s", label="Hop distance")
+    rows = (
+        view_of(store, with_metric(twins, "tape_distance_m", label="Hop distance"), "koos?adjust=age")
+        .block("correlations")
+        .rows
+    )
+    expected = view_of(store, store.snapshot(), "koos?adjust=age").block("correlations").rows
+    assert len({row["label"] for row in rows}) == 4
+    assert [row["plain_r"] for row in rows] == [row["plain_r"] for row in expected]
 
 
 def test_a_long_forest_is_cut_until_all_are_asked_for(tmp_path):
