@@ -1,8 +1,9 @@
-"""What an import needs to know of the store. Each function runs inside `Database.reading` or `Database.writing`."""
+"""Reads and writes that only an import needs. Each function runs inside `Database.reading` or `Database.writing`."""
 
 from collections.abc import Collection
 from typing import Any
 
+import pandas as pd
 from duckdb import DuckDBPyConnection as Connection
 
 _AMONG = "IN (SELECT unnest(?::TEXT[]))"
@@ -18,6 +19,11 @@ def values_other_than(connection: Connection, study_table: str, names: Collectio
         WHERE listed AND study_table = ? AND source = study_table AND {name} NOT {_AMONG}
     """
     return connection.execute(query, [study_table, list(names)]).fetchall()
+
+
+def insert_values(connection: Connection, study_table: str, rows: pd.DataFrame) -> None:
+    """`rows` has run_id, side, name and value (or a curve's points), in that order."""
+    connection.from_df(rows).insert_into("curves" if study_table == "curves" else "metric_values")
 
 
 def definitions(connection: Connection) -> dict[str, str]:

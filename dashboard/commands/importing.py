@@ -66,7 +66,7 @@ def import_folder(
 
     given = {"dates": dates, "decimal": decimal, "koos-coding": koos_coding, "sheet": sheet}
     answers = {option: answer for option, answer in (given | {"missing": ",".join(missing or ())}).items() if answer}
-    with planned(Source(path, answers, mapping and _read_mapping(mapping), keep_unlisted), store) as plan:
+    with planned(Source(path, answers, _read_mapping(mapping) if mapping else None, keep_unlisted), store) as plan:
         if save_mapping:
             _save_mapping(plan, save_mapping)
             return

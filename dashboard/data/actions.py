@@ -77,7 +77,7 @@ def carry_out(store: Store, token: str, action: str, answers: Mapping[str, str |
         return
     job = jobs.job_of(upload)
     new_answers = {
-        question["option"]: answer
+        str(question["option"]): str(answer)
         for question in job.questions
         if (answer := answers.get(question["option"])) in question["choices"] and answer != question["chosen"]
     }

@@ -4,15 +4,16 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import repeat
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from db import imports, writes
+from db.database import Database
 from db.queries import StoredInput
 from processing.pipeline.change import Change
-from processing.pipeline.committing import commit_in_batches
 from processing.pipeline.listing import Listing
 from processing.store.batch import Batch, input_id, key_of, new_run
 from processing.store.codec import encode_metric
@@ -20,16 +21,17 @@ from processing.study.model import Entered
 from processing.vocabulary import TrialKey
 
 _ROWS_PER_REPORT = 500
+# Commits are short, so that others get their turn at the store.
+_NUMBERS_PER_COMMIT = 600_000
+_NUMBERS_LIKE_A_ROW = 30
 
 
 def store_entered(change: Change, listing: Listing) -> None:
     _define_metrics(change)
     for table in change.study.entered:
-        changed = _changed(change, listing, table)
-        if change.writable:
-            commit_in_batches(change.writable, (_batch(row, entered) for row, entered in changed))
-        else:
-            list(changed)
+        for some in _gathered(_changed(change, listing, table)):
+            if change.writable:
+                _commit(change.writable, table, some)
 
 
 def _define_metrics(change: Change) -> None:
@@ -99,14 +101,32 @@ def _fingerprint(entered: Entered) -> str:
     return hashlib.sha256("\n".join(entered.names).encode() + entered.values.astype("<f8").tobytes()).hexdigest()
 
 
-def _batch(row: StoredInput, entered: Entered) -> Batch:
-    """Built without a Value for each cell, of which a large table has millions."""
-    batch, run = Batch(), new_run(row.input_id, row.study_table)
-    batch.add_input(row)
-    batch.rows["runs"].append(run)
-    is_curves = row.study_table == "curves"
-    values = [points.astype("<f8").tobytes() for points in entered.values] if is_curves else entered.values.tolist()
-    batch.rows["curves" if is_curves else "metric_values"] += zip(
-        repeat(run.run_id), repeat(row.side), entered.names, values
-    )
-    return batch
+def _gathered(changed: Iterator[tuple[StoredInput, Entered]]) -> Iterator[list[tuple[StoredInput, Entered]]]:
+    some, size = [], 0
+    for row, entered in changed:
+        some.append((row, entered))
+        size += entered.values.size + _NUMBERS_LIKE_A_ROW
+        if size >= _NUMBERS_PER_COMMIT:
+            yield some
+            some, size = [], 0
+    if some:
+        yield some
+
+
+def _commit(database: Database, table: str, some: list[tuple[StoredInput, Entered]]) -> None:
+    """The values go in as arrays: a large table has millions, too many to make an object of each."""
+    batch, runs = Batch(), [new_run(row.input_id, table) for row, _ in some]
+    for row, _ in some:
+        batch.add_input(row)
+    batch.rows["runs"] += runs
+    counts = [len(entered.names) for _, entered in some]
+    values = np.concatenate([entered.values for _, entered in some])
+    columns = {
+        "run_id": np.repeat([run.run_id for run in runs], counts),
+        "side": pd.Categorical([row.side for row, _ in some]).repeat(counts),
+        "name": pd.Categorical(np.array([*chain.from_iterable(entered.names for _, entered in some)], dtype=object)),
+        "value": [points.astype("<f8").tobytes() for points in values] if table == "curves" else values,
+    }
+    with database.writing() as connection:
+        batch.write(connection)
+        imports.insert_values(connection, table, pd.DataFrame(columns))

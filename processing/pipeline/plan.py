@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from db.database import Database
+from db.queries import StoredInput, StoredVisit
 from processing.errors import InputError
 from processing.executor import Progress, no_progress
 from processing.pipeline.analysing import analyse_stale
@@ -133,7 +134,7 @@ def _blank_study(source: Source, holdings: Holdings) -> Study:
     """What this source brought last time does not count as known, since it may be about to go."""
     own = None if source.keep_unlisted else source.name
     people = {name: json.loads(row.cells) for name, row in holdings.people.items() if row.listed and row.study != own}
-    rows = [*holdings.visits.values(), *holdings.inputs.values()]
+    rows: list[StoredVisit | StoredInput] = [*holdings.visits.values(), *holdings.inputs.values()]
     visits = {row.visit for row in rows if row.listed and row.study != own}
     remembered = holdings.memories.get(source.name, Memory()).answers
     study = Study({**remembered, **source.answers}, people, visits)

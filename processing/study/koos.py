@@ -113,7 +113,7 @@ class KoosScores:
         if absent := [item for item in subscale.items if item not in present]:
             self._sheet.warn(f"there is no column for {some(absent)}, so {label} counts them as unanswered")
         answers = np.column_stack([self._answers[item] for item in present])
-        scores, begun = subscale_scores(subscale, answers), np.isfinite(answers).any(axis=1)
+        scores, begun = subscale_scores(subscale, answers), np.isfinite(answers).sum(axis=1) > 0
         if lines := self._lines(begun & np.isnan(scores)):
             self._sheet.warn(f"{label} needs {subscale.answers_needed} answers, so it has no score on line {lines}")
         return scores, begun

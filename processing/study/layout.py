@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 
 from processing.errors import InputError
@@ -146,7 +146,8 @@ def _continues_header(row: Sequence[str], data: Sequence[Sequence[str]], id_plac
 def _joined(upper: Sequence[str], lower: Sequence[str], *, keep: bool) -> list[str]:
     """A merged cell has its text in its first column only. `keep` keeps an upper cell that has none below it."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
-    spread = accumulate((above for above, _ in pairs), lambda before, cell: cell or before)
+    uppers: list[str] = [above for above, _ in pairs]
+    spread: Iterator[str] = accumulate(uppers, lambda before, cell: cell or before)
     return [
         f"{group} {below}".strip() if below else above if keep else ""
         for group, (above, below) in zip(spread, pairs, strict=True)

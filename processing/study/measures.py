@@ -101,5 +101,5 @@ def _warn_of_blank_tasks(sheet: Sheet) -> None:
     filled = np.zeros((2, len(names)), bool)
     for key, row in entered.items():
         filled[int(bool(key.task))] |= np.isfinite(row.values)
-    if split := [name for name, both in zip(names, filled.all(axis=0), strict=True) if both]:
+    if split := [name for name, both in zip(names, filled[0] & filled[1], strict=True) if both]:
         sheet.warn(f"{some(split)} has a task in some rows and none in others. The two are kept apart")

@@ -75,9 +75,8 @@ class Sheet:
         """With NA and its like as empty text. Beside D, though, ND means non-dominant."""
         if column not in self._texts:
             cells = self.cells.get(column) or [""] * len(self.lines)
-            present = set(cells)
-            blanks = present & (_BLANKS | _FORMULA_ERRORS | self._word_codes)
-            blanks -= {"", "ND", "nd", "Nd"} if present & _DOMINANT else {""}
+            present = self._telling_words.intersection(cells)
+            blanks = present - _DOMINANT - ({"", "ND", "nd", "Nd"} if present & _DOMINANT else {""})
             if errors := blanks & _FORMULA_ERRORS:
                 self.warn(f"{self.headers[column]} has {some(sorted(errors))} from a formula, which is read as blank")
             self._texts[column] = ["" if cell in blanks else cell for cell in cells] if blanks else cells
@@ -107,8 +106,8 @@ class Sheet:
         return [index for index, problem in self.problems(column).items() if not isinstance(problem, Unanswered)]
 
     def is_mostly_numbers(self, column: str) -> bool:
-        texts = self.texts(column)
-        return 2 * len(self.words_in(column)) <= len(texts) - texts.count("")
+        words = len(self.words_in(column))
+        return words <= int(np.isfinite(self.numbers(column)).sum()) + len(self.problems(column)) - words
 
     @cached_property
     def codes(self) -> list[str]:
@@ -116,8 +115,9 @@ class Sheet:
         return self.study.answers.get(MISSING, "").split(",")
 
     @cached_property
-    def _word_codes(self) -> set[str]:
-        return {code for code in self.codes if code != NO_CODES and parse_number(code) is None}
+    def _telling_words(self) -> frozenset[str]:
+        codes = {code for code in self.codes if code != NO_CODES and parse_number(code) is None}
+        return _BLANKS | _FORMULA_ERRORS | _DOMINANT | codes
 
     @cached_property
     def _mark_elsewhere(self) -> str | None:

@@ -1,8 +1,10 @@
 """Sheets, zips, dry runs and answers, through the command line."""
 
 import json
+import re
 import stat
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -149,3 +151,13 @@ def test_a_zip_past_the_limit_or_damaged_is_refused(tmp_path, store, monkeypatch
     assert "unpacks to 2 MB, and the limit is 1 MB" in kneelab("import", archive, "--db", store).err
     archive.write_bytes(archive.read_bytes()[:-30])
     assert "damaged" in kneelab("import", archive, "--db", store).err
+
+
+def test_the_manual_s_first_example_works(tmp_path, store):
+    manual = (Path(__file__).parents[2] / "docs" / "your-data.md").read_text(encoding="utf-8")
+    participants, measures = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)[:2]
+    folder = write_tables(tmp_path / "my-study", participants=participants, measures=measures)
+    assert kneelab("import", folder, "--db", store).status == 0
+    question = re.search(r"kneelab (compare .*)", manual)[1].split()
+    injured, _ = json.loads(kneelab(*question, "--db", store, "--json").out)["groups"]
+    assert injured["mean"] == pytest.approx((1.12 + 1.38 + 1.05) / 3)
