@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 
 from dashboard.provenance import method_lines
-from dashboard.view import Table, View
+from dashboard.view import Note, Table, View
 from processing.cohort.methods import CORRECTIONS, EFFECTS
 from processing.cohort.wording import listing
 from processing.exports.methods import processing_sentences, trial_sentences
@@ -55,12 +55,15 @@ def _in_words(title: str) -> str:
 
 
 def _statistics(view: View) -> str:
-    """A view names its effect sizes and corrections where it shows them: in the headings of its tables."""
+    """A view names its effect sizes and corrections where it shows them: in its headings and notes."""
     account = view.provenance
     tables = [block for block in view.blocks if isinstance(block, Table)]
     headings = " | ".join(column.label for table in tables for column in table.columns)
     effects = _named(headings, (effect.label for effect in EFFECTS.values()))
-    corrections = _named(headings, (label for name, label in CORRECTIONS.items() if name != "none"))
+    notes = " ".join(block.text for block in view.blocks if isinstance(block, Note) and not block.title)
+    corrections = _named(
+        f"{headings} {view.finding} {notes}", (label for name, label in CORRECTIONS.items() if name != "none")
+    )
     corrections = [label for label in corrections if label not in account.test]
     parts = [
         f"we used {_with_article(account.test)}" if account.test else "",

@@ -22,8 +22,8 @@ from processing.snapshot import KEY_COLUMNS, Snapshot
 from processing.vocabulary import TrialKey
 
 # What fits on both A4 and Letter. The template keeps each of these to a fixed number of lines.
-MOST_MEASURES, _MOST_DOUBTS, _MOST_FACTS = 30, 4, 12
-_TREND_WIDTH, _TREND_HEIGHT, _TREND_MARGIN = 130, 21, 3
+MOST_MEASURES, _MOST_DOUBTS, _MOST_FACTS = 28, 4, 12
+_TREND_WIDTH, _TREND_HEIGHT, _TREND_MARGIN = 130, 20, 3
 
 
 class _Trend(NamedTuple):

@@ -9,7 +9,7 @@ from dashboard.view import Table
 CELL_SIDE_IN, CELL_TOP_IN = 0.1, 0.045
 _SIZES_PT = (16, 14, 12, 11)
 _MOST_ROWS_IN_LARGE_TYPE = 8
-_WRAPPED_COLUMN_IN, _MOST_SPARE_IN = 1.9, 1.0
+_WRAPPED_COLUMN_IN, _MOST_SPARE_IN = 1.5, 1.0
 _MOST_LINES_IN_A_CELL = 6
 
 
@@ -58,15 +58,19 @@ def grids(table: Table, room_in: float) -> Iterator[Grid]:
             groups.append([0])
         groups[-1].append(place)
     for group in groups if columns else ():
-        widths = _shared_out([columns[place] for place in group], [least[place] for place in group], size, room_in)
-        yield _grid([columns[place] for place in group], widths, [table.columns[each].numeric for each in group], size)
+        rows = zip(*(columns[place] for place in group), strict=True)
+        # The columns that spill over are often remarks, which few rows have.
+        kept = [row for number, row in enumerate(rows) if group is groups[0] or not number or any(row[1:])]
+        own = list(zip(*kept, strict=True))
+        widths = _shared_out(own, [_needed(cells, size, wrapped=True) for cells in own], size, room_in)
+        yield _grid(own, widths, [table.columns[each].numeric for each in group], size)
 
 
 def _needed(cells: Sequence[str], size_pt: int, *, wrapped: bool) -> float:
     """A heading may always wrap."""
     heading = max(width_in(word, size_pt, bold=True) for word in cells[0].split() or [""])
     heading = max(heading, width_in(cells[0], size_pt, bold=True) / 2.5)
-    widest = max(heading, *(width_in(cell, size_pt) for cell in cells[1:]), 0)
+    widest = max(heading, *(width_in(line, size_pt) for cell in cells[1:] for line in cell.splitlines()), 0)
     return (min(widest, _WRAPPED_COLUMN_IN) if wrapped else widest) + 2.5 * CELL_SIDE_IN
 
 

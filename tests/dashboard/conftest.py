@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from dashboard.address import Address
@@ -15,3 +17,9 @@ def store(tmp_path_factory):
 @pytest.fixture
 def view(store):
     return lambda url: open_view(store, Address.parse(url))
+
+
+@pytest.fixture
+def own_store(store, tmp_path):
+    """A copy, for a test that writes."""
+    return Store(shutil.copy(store.path, tmp_path / "own.duckdb"))
