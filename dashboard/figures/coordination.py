@@ -44,7 +44,9 @@ def angle_angle_figure(result: CohortCoordination, colours: Sequence[str]) -> Pl
     for place, (x, y, colour) in enumerate(zip(proximal, distal, colours, strict=True)):
         if ellipses := result.ellipses(place):
             outlines = [scale * each + [[x.mean[at]], [y.mean[at]]] for at, each in ellipses.items()]
-            traces.append(_area(x, *np.hstack([np.append(each, [[np.nan]] * 2, 1) for each in outlines]), colour, 1))
+            # NaN lifts the pen between ellipses.
+            joined = np.hstack([np.pad(each, ((0, 0), (0, 1)), constant_values=np.nan) for each in outlines])
+            traces.append(_area(x, joined[0], joined[1], colour, 1))
         hover = [
             theme.hover(x.label, f"{at} % of the cycle", f"{x.mean[at]:.1f}°, {y.mean[at]:.1f}°") for at in range(101)
         ]
@@ -128,7 +130,7 @@ def patterns_figure(result: CohortCoordination, colours: Sequence[str], shown_id
                 theme.hover(shown_id(who), f"{value:.0f} %") for who, value in zip(people, values, strict=True)
             ],
         }
-        traces += [{**trace, "legendgroup": group.name, "hoverinfo": "text"} for trace in (bars, dots)]
+        traces += [{**trace, "legendgroup": theme.escape(group.name), "hoverinfo": "text"} for trace in (bars, dots)]
     phase = "the cycle" if result.phase == "cycle" else result.phase
     return theme.figure(
         traces,
@@ -182,7 +184,7 @@ def _line(group: GroupCurves, colour: str) -> theme.PlotlyTrace:
         "type": "scatter",
         "mode": "lines",
         "name": name,
-        "legendgroup": group.name,
+        "legendgroup": theme.escape(group.name),
         "line": {"color": colour, "width": 2.5},
     }
 

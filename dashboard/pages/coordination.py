@@ -1,6 +1,7 @@
 """Coordination: how two segments or joints move together, and how much that varies from stride to stride."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from dashboard import formats
@@ -25,6 +26,7 @@ from processing.cohort.coordination import (
     coordination,
     couplings,
 )
+from processing.cohort.selection import Selection
 from processing.errors import QuestionError
 
 _EFFECT = {"effect": "Effect size", "effect_low": "Effect size, CI low", "effect_high": "Effect size, CI high"}
@@ -38,11 +40,12 @@ _half = partial(Figure, width="half")
 
 def build(context: Context) -> View:
     coupling, phase, about, entry = _ask_measure(context)
-    selection = ask_selection(context, entry, curves=True)
+    selection = _with_conditions(context, entry, ask_selection(context, entry, curves=True))
     result = coordination(context.snapshot, coupling, selection, phase, about)
     comparison = result.comparison
     colours = _colours(context, comparison)
     conditions = _conditions(context, comparison)
+    tested = comparison.layout != "one"
     blocks = [
         _angle_angle(result, colours),
         _people(context, "people", comparison, f"{_label(about)}, {PHASES[phase].lower()}"),
@@ -52,7 +55,7 @@ def build(context: Context) -> View:
         _relative_phase(result, colours, beside_another=bool(conditions)),
         *conditions,
         _measures_table(context, result),
-        Sentence("sentence", comparison.sentence, title="For a results section"),
+        *([Sentence("sentence", comparison.sentence, title="For a results section")] if tested else []),
         *doubtful_trials(context, comparison.provenance),
     ]
     strides = zip(comparison.groups, result.described[metrics.STRIDES], strict=True)
@@ -62,10 +65,15 @@ def build(context: Context) -> View:
     )
     used = comparison.selection
     account = provenance(
-        context, comparison.provenance, used, n=n, test=comparison.test.label, left_out=comparison.left_out
+        context,
+        comparison.provenance,
+        used,
+        n=n,
+        test=comparison.test.label if tested else "",
+        left_out=comparison.left_out,
     )
     title = " · ".join(filter(None, (f"{coupling.label} coordination", describe_setting(used, sided=entry.sided))))
-    return View(title, comparison.finding, blocks, account)
+    return View(title, _finding(comparison), blocks, account)
 
 
 def _ask_measure(context: Context) -> tuple[Coupling, str, Quantity, MetricEntry]:
@@ -79,7 +87,32 @@ def _ask_measure(context: Context) -> tuple[Coupling, str, Quantity, MetricEntry
     phase = context.form.choice("phase", "Phase", phases)
     measured = {each.suffix: each for each in MEASURES if coupling.metric(each, phase).name in entries}
     about = measured[context.form.choice("about", "Measure", {name: _label(each) for name, each in measured.items()})]
-    return coupling, phase, about, entries[coupling.metric(about, phase).name]
+    entry, varied = entries[coupling.metric(about, phase).name], entries.get(coupling.metric(MEASURES[0]).name)
+    # The page starts on a task and condition that has variability, whichever measure is chosen.
+    settings = {measure[1:] for measure in varied.measures} if varied else set()
+    measures = tuple(sorted(entry.measures, key=lambda measure: measure[1:] not in settings))
+    return coupling, phase, about, replace(entry, measures=measures)
+
+
+def _with_conditions(context: Context, entry: MetricEntry, selection: Selection) -> Selection:
+    """Of many conditions, unless they were named, the first and the one that most of its people share."""
+    conditions = entry.conditions(selection.task)
+    if selection.by != "condition" or selection.levels or len(conditions) <= 2:
+        return selection
+    paired = between_conditions(context.snapshot, entry.metric.name, replace(selection, condition=conditions[0]))
+    if paired is None:
+        return selection
+    context.form.show_default("level", paired.selection.levels)
+    return replace(selection, levels=paired.selection.levels)
+
+
+def _finding(comparison: Comparison) -> str:
+    """One group is only described: that it varies more than not at all is no finding."""
+    if comparison.layout != "one":
+        return comparison.finding
+    (group,), metric = comparison.groups, comparison.metric
+    amount = formats.with_unit(formats.mean_sd(group.mean, group.sd), metric.unit)
+    return f"{metric.label} was {amount} in {formats.counted(group.n, 'participant')}."
 
 
 def _label(quantity: Quantity) -> str:
@@ -103,7 +136,11 @@ def _angle_angle(result: CohortCoordination, colours: Sequence[str]) -> Figure:
 
 
 def _people(context: Context, name: str, comparison: Comparison, title: str, caption: str = "") -> Figure:
-    figure = comparison_figure(comparison, _colours(context, comparison), context.shown_id)
+    alone = comparison.layout == "one"
+    shown = replace(comparison, difference=None) if alone else comparison
+    figure = comparison_figure(shown, _colours(context, comparison), context.shown_id)
+    if alone:
+        figure["layout"]["annotations"] = []
     # The metric's label is longer than a half-width figure is tall.
     figure["layout"]["yaxis"]["title"] = {"text": theme.wrapped(formats.metric_label(comparison.metric), 34)}
     figure["layout"] |= {"height": figures.HEIGHT_PX, "font": {"size": 13}}
@@ -160,7 +197,7 @@ def _conditions(context: Context, comparison: Comparison) -> list[Block]:
     used = comparison.selection
     if used.by == "condition" or not (paired := between_conditions(context.snapshot, comparison.metric.name, used)):
         return []
-    link = context.here(by="condition", level=[group.name for group in paired.groups], condition=None)
+    link = context.here(by="condition", level=list(paired.selection.levels), condition=None)
     caption = f"{paired.finding} Lines join one person's values; the groups are taken together."
     return [
         _people(context, "conditions", paired, "The same people in each condition", caption),
@@ -188,8 +225,8 @@ def _measures_table(context: Context, result: CohortCoordination) -> Table:
             "measure": f"{_label(quantity)} ({quantity.unit})" if quantity.unit else _label(quantity),
             "link": context.link("compare", metric=metric.name),
         }
-        for place, group in enumerate(described):
-            row |= {f"mean{place}": group.mean, f"sd{place}": group.sd}
+        for place, summary in enumerate(described):
+            row |= {f"mean{place}": summary.mean, f"sd{place}": summary.sd}
         rows.append(row)
     caption = (
         "Mean ± SD; for the coupling angle, circular mean ± angular deviation, tested only if everyone lies within a "

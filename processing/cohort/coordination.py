@@ -1,6 +1,6 @@
 """One coupling across a cohort: its curves by group, and its measures in one phase of the cycle."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -61,7 +61,7 @@ class CohortCoordination:
     curves: Mapping[Quantity, Waveforms]  # without those that a group lacks
     described: Mapping[Quantity, tuple[Described, ...]]  # for each group
     # For two groups, each measure's row of `effects.effect_table`.
-    tests: Mapping[Quantity, Mapping[str, Any]]
+    tests: Mapping[Quantity, Mapping[Hashable, Any]]
     notes: tuple[str, ...]
 
     @property

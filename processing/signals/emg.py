@@ -41,8 +41,8 @@ class Activity:
         for start, stop in runs(~active):
             if start > 0 and stop < len(active) and (stop - start) * BLOCK_S <= _LONGEST_LAPSE_S:
                 active[start:stop] = True
-        edges = runs(active) - [0, 1]
-        return np.asarray(self.time_s[edges] + [-BLOCK_S / 2, BLOCK_S / 2])
+        first, after = runs(active).T
+        return np.column_stack([self.time_s[first] - BLOCK_S / 2, self.time_s[after - 1] + BLOCK_S / 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def spectra(emg: Signal, start_s: float, end_s: float, window_s: float) -> Spect
     samples = np.minimum(first[whole, None] + np.arange(size), len(emg.values) - 1)
     windows = emg.values[samples]
     live = np.mean(windows[:, 1:] == windows[:, :-1], axis=1) < 0.9
-    frequency_hz = np.fft.rfftfreq(size, 1 / emg.rate_hz)
+    frequency_hz = np.fft.rfftfreq(size, 1 / emg.rate_hz).astype(np.float64)
     power = periodogram(windows[live], emg.rate_hz, "hann")[1] if live.any() else np.empty((0, len(frequency_hz)))
     return Spectra(starts_s[whole][live] + window_s / 2, frequency_hz, power)
 

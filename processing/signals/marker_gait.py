@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import reduce
 
 import numpy as np
-from scipy.signal import butter, find_peaks, sosfiltfilt
+from scipy.signal import find_peaks
 
 from processing.recording import FloatArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude, moving_mean, refined_peak
 from processing.signals.cycles import Footfalls, footfalls_among, gap_follows, plate_contacts_s
+from processing.signals.filters import low_pass
 
-SMOOTHING_HZ = 10.0
+_SMOOTHING_HZ = 10.0
 
 # The labels of a landmark after its side, without case or punctuation. The first pattern that matches is taken.
 _LABELS = {
@@ -127,12 +128,11 @@ def _stretches(signals: Sequence[Signal]) -> list[tuple[FloatArray, list[FloatAr
     """Between each two gaps: an even clock, and the signals on it, smoothed without delay."""
     time_s, values = _shared(signals)
     rate_hz = signals[0].rate_hz
-    low_pass = butter(2, min(SMOOTHING_HZ, 0.4 * rate_hz), fs=rate_hz, output="sos")
     stretches = []
     for part_s in np.split(time_s, np.flatnonzero(gap_follows(time_s)) + 1):
         if len(part_s) >= _FEWEST_SAMPLES:
             even_s = np.linspace(part_s[0], part_s[-1], round((part_s[-1] - part_s[0]) * rate_hz) + 1)
-            smooth = [sosfiltfilt(low_pass, interpolate(even_s, time_s, each), axis=0) for each in values]
+            smooth = [low_pass(interpolate(even_s, time_s, each), _SMOOTHING_HZ, rate_hz) for each in values]
             stretches.append((even_s, smooth))
     return stretches
 

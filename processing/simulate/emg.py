@@ -30,7 +30,7 @@ def simulate_hold(
     time_s = np.arange(round((hold_s + sum(rest_s)) * rate_hz)) / rate_hz
     middles_s = np.arange(len(time_s) // half + 2) * half / rate_hz
     medians_hz = start_hz + slope_hz_s * np.clip(middles_s - rest_s[0], 0, hold_s)
-    gains = np.sqrt(_power(np.fft.rfftfreq(2 * half, 1 / rate_hz), _corner_hz(medians_hz)))
+    gains = np.sqrt(_power(np.fft.rfftfreq(2 * half, 1 / rate_hz).astype(np.float64), _corner_hz(medians_hz)))
     pieces = np.fft.irfft(gains * np.fft.rfft(rng.normal(size=(len(gains), 2 * half))))
     # Overlapping sine windows keep the power constant.
     pieces *= np.sin(np.pi * (np.arange(2 * half) + 0.5) / (2 * half)) / np.sqrt(np.mean(gains**2, axis=1))[:, None]
