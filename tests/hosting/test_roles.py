@@ -3,11 +3,13 @@
 import re
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from unittest.mock import patch
 
 import dashboard
 import processing
 from dashboard.address import Address
 from dashboard.decks.slides import new_pin
+from dashboard.kinetics import training
 from db import maintenance
 from processing.pipeline.uploads import begin_upload
 from processing.store import Store, decks
@@ -21,7 +23,7 @@ ACTIONS = '{"action":["ALL"],"type":"upload-action"}'
 
 # Callbacks by their first input, and routes that take more than GET. Whatever is added must be listed here, and if it
 # writes, be given a request below.
-WRITING = {"exclude", "restore", "deck-action", "pin-save", ACTIONS, "announce_upload", "receive_upload"}
+WRITING = {"exclude", "restore", "deck-action", "pin-save", "train", ACTIONS, "announce_upload", "receive_upload"}
 READING = {"request", "upload-poll", "download", f"{PREFIX}_dash-update-component"}
 
 
@@ -56,6 +58,13 @@ def discard(client, token):
     return client.post(f"{PREFIX}_dash-update-component", json=request)
 
 
+def train(client, store):
+    """This store has no force plates, so the job is given another change to make."""
+    start = training.start
+    with patch.object(training, "start", lambda *_: start(store, lambda _: store.restore(TRIAL) or "").join()):
+        return press(client, "train", {})
+
+
 def writes(store):
     store.exclude(EXCLUDED, "slipped")
     pin = new_pin(store, Address.parse(VIEW), "Strength")
@@ -69,6 +78,7 @@ def writes(store):
         "deck-action": lambda client: press(
             client, "deck-action", {"deck-action.data": {"do": "delete", "deck": deck.id}}
         ),
+        "train": lambda client: train(client, store),
         "announce_upload": lambda client: client.post(f"{PREFIX}_uploads", json=[["b.csv", 9]]),
         "receive_upload": lambda client: client.put(f"{PREFIX}_uploads/{token}", data=b"part"),
         ACTIONS: lambda client: discard(client, token),
