@@ -97,6 +97,10 @@ def _in_metres(acceleration: Signal, angular_velocity: Signal, sensor: str) -> t
     low, resting, high = np.quantile(calmest, [0.25, 0.5, 0.75])
     if abs(resting / GRAVITY_M_S2 - 1) < _RESTING_TOLERANCE:
         return acceleration, ()
+    # A trunk that never rests may turn least in flight, but on average it is still held up against gravity.
+    held_up = magnitude(acceleration.values.mean(axis=0)) / GRAVITY_M_S2
+    if sensor == "lumbar" and calm_rad_s >= _RESTING_RAD_S and abs(held_up - 1) < 2 * _RESTING_TOLERANCE:
+        return acceleration, ()
     if abs(resting - 1) < 2 * _RESTING_TOLERANCE and high - low < 0.3:
         message = f"The {sensor} sensor's acceleration is about 1 at rest, so it was read as g and not as m/s²."
         return replace(acceleration, values=acceleration.values * GRAVITY_M_S2), (Flag("units", message),)
