@@ -14,6 +14,8 @@ def bland_altman_figure(result: Agreement, shown_id: points.ShownId) -> PlotlyFi
     shapes = [theme.rule("y", 0, colour=theme.FAINT)]
     for name, level in levels.items():
         shapes += [theme.band("y", *level.ci), theme.rule("y", level.value, "solid" if name == "Bias" else "dash")]
+    low, high = result.points["mean"].min(), result.points["mean"].max()
+    span = high - low or 1
     return theme.figure(
         [_people(result, "mean", "difference", shown_id)],
         showlegend=False,
@@ -22,7 +24,8 @@ def bland_altman_figure(result: Agreement, shown_id: points.ShownId) -> PlotlyFi
             theme.rule_label(level.value, f"{name} {formats.fixed(level.value, decimals)}", theme.INK)
             for name, level in levels.items()
         ],
-        xaxis=theme.axis(f"Mean of the two{unit}"),
+        # With room on the right for the lines' labels.
+        xaxis=theme.axis(f"Mean of the two{unit}", range=[low - 0.06 * span, high + 0.3 * span]),
         yaxis=theme.axis(f"Difference{unit}", showgrid=False),
     )
 

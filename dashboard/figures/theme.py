@@ -110,8 +110,8 @@ def rule_label(at: float, text: str, colour: str = MUTED) -> dict[str, Any]:
 
 def corner_label(text: str) -> dict[str, Any]:
     """A result inside the figure, so that it goes wherever the figure is pasted."""
-    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1.02, "yanchor": "bottom"}
-    return {"text": escape(text), "showarrow": False, **place}
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yanchor": "bottom"}
+    return {"text": escape(text), "showarrow": False, "yshift": 3, **place}
 
 
 def category_axis(ticks: Sequence[str], **settings: Any) -> dict[str, Any]:

@@ -54,8 +54,9 @@ def build(context: Context) -> View:
     own, own_plain = (each[each["outcome"] == outcome] for each in (table, plain))
     ranked = own.sort_values("p", kind="stable")
     measure, label = _chosen(context, ranked)
+    test = f"Partial {METHODS[method]}" if selection.covariates else METHODS[method]
     blocks = [
-        *(_heat_map(context, table, ranked, method, (label, outcome)) if table["r"].notna().any() else []),
+        *(_heat_map(context, table, ranked, method, test, (label, outcome)) if table["r"].notna().any() else []),
         *notes(context, result.notes),
         *_scatter(context, measure, label, outcome, result.selection, method, _profiles(context, everyone, selection)),
         _numbers(
@@ -67,7 +68,6 @@ def build(context: Context) -> View:
         *doubtful_trials(context, result.provenance),
     ]
     n = " ".join(filter(None, (formats.sentence_case(among), formats.count_range(own["n"]))))
-    test = f"Partial {METHODS[method]}" if selection.covariates else METHODS[method]
     account = provenance(context, result.provenance, result.selection, n=n, test=test, left_out=result.left_out)
     title = " · ".join(filter(None, (family.label, among and f"Among {among}", describe_setting(result.selection))))
     finding = findings.of_correlations(own, own_plain, selection.covariates, _SYMBOLS[method], correction)
@@ -100,12 +100,12 @@ def _chosen(context: Context, ranked: pd.DataFrame) -> tuple[Measure, str]:
 
 
 def _heat_map(
-    context: Context, table: pd.DataFrame, ranked: pd.DataFrame, method: str, chosen: tuple[str, str]
+    context: Context, table: pd.DataFrame, ranked: pd.DataFrame, method: str, test: str, chosen: tuple[str, str]
 ) -> list[Block]:
     with_r = ranked[ranked["label"].isin(table.loc[table["r"].notna(), "label"])]
     drawn, more = leading_rows(context, with_r, _MOST_ROWS)
     caption = (
-        f"{METHODS[method]}, smallest p first for {ranked['outcome_label'].iloc[0]}. * Corrected p below 0.05. "
+        f"{test}, smallest p first for {ranked['outcome_label'].iloc[0]}. * Corrected p below 0.05. "
         f"Click a cell to see its scatter below. {point_key(drawn)}"
     )
     figure = heat_map(table, drawn, _SYMBOLS[method], chosen)

@@ -17,6 +17,7 @@ from processing.errors import QuestionError
 from processing.snapshot import Snapshot
 from processing.stats.arrays import ALPHA, all_known, difference
 from processing.stats.correlation import correlate
+from processing.stats.describe import jarque_bera_p
 from processing.stats.reliability import bland_altman, reliability
 
 
@@ -76,6 +77,10 @@ def agreement(snapshot: Snapshot, first: str | Measure, second: str | Measure, s
         notes.append(
             f"The difference changes with the size of the value (r = {wording.number(trend.r.item())}), "
             "so one bias and one pair of limits describe it poorly."
+        )
+    if jarque_bera_p(gaps[None]).item() < ALPHA:
+        notes.append(
+            f"The differences do not look normal (Jarque-Bera p < {ALPHA}), as the limits assume. Look for outliers."
         )
     source = accounting.trace(index, design, [sample])
     absent = [accounting.left_out(index, replace(design, measures=(each,)), [sample], "") for each in measures]
