@@ -14,6 +14,7 @@ from dashboard.components.links import link
 from dashboard.components.toolbar import hide_ids_switch
 from dashboard.context import HIDE_IDS, SLIDE, Context
 from dashboard.decks.slides import narrowed, question_of, slide_of
+from dashboard.export.captions import is_filtered
 from dashboard.view import Note, View
 from processing.errors import KneelabError
 from processing.store.decks import Deck, Pin, all_decks, locate
@@ -58,7 +59,7 @@ def _bar(context: Context, deck: Deck, place: int, view: View, *, departed: bool
     account = view.provenance
     facts = [
         "" if departed else view.title,
-        f"Filters: {account.filters}" if account.filters not in ("", "None") else "",
+        f"Filters: {account.filters}" if is_filtered(account) else "",
         f"n: {account.n}" if account.n else "",
     ]
     slides: dict[str, Any] = {"data-slides": json.dumps([address.href for address in addresses])}

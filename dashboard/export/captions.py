@@ -23,6 +23,10 @@ def brief_lines(provenance: Provenance) -> list[tuple[str, str]]:
     return [*replace(provenance, left_out=()).lines(), *([("Left out", left_out)] if left_out else [])]
 
 
+def is_filtered(provenance: Provenance) -> bool:
+    return provenance.filters.partition(":")[0] not in ("", "None")
+
+
 def run_together(lines: list[tuple[str, str]]) -> str:
     return "  |  ".join(f"{label}: {text}" for label, text in lines)
 

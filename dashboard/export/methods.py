@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
+from dashboard.export.captions import is_filtered
 from dashboard.provenance import method_lines
 from dashboard.view import Note, Table, View
 from processing.cohort.methods import CORRECTIONS, EFFECTS
@@ -30,7 +31,7 @@ def view_methods(snapshot: Snapshot, views: Sequence[View]) -> str:
 
 
 def _paragraph(snapshot: Snapshot, runs: pd.DataFrame, views: Sequence[View]) -> str:
-    sentences = [*processing_sentences(runs, simulated=snapshot.simulated), *trial_sentences(snapshot.runs)]
+    sentences = [*processing_sentences(runs, simulated=snapshot.simulated), *trial_sentences(runs)]
     processing = set(method_lines(snapshot.runs[_WAY].drop_duplicates()))
     answered = [view for view in views if view.answered]
     for statistics, subjects in _grouped(answered, _statistics).items():
@@ -84,7 +85,7 @@ def _with_article(test: str) -> str:
 def _choices(view: View, processing: set[str]) -> str:
     account = view.provenance
     choices = [line for line in account.methods if line not in processing]
-    return "; ".join([*choices, *([] if account.filters in ("", "None") else [f"filtered by {account.filters}"])])
+    return "; ".join([*choices, *([f"filtered by {account.filters}"] if is_filtered(account) else [])])
 
 
 def _named(text: str, labels: Iterable[str]) -> list[str]:

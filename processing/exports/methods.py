@@ -10,18 +10,16 @@ import pandas as pd
 
 from processing.analyses import ANALYSES
 from processing.analyses.base import Analysis
-from processing.cohort.wording import listing, people
+from processing.cohort.wording import people
 from processing.snapshot import KEY_COLUMNS
 
+_WAY = ["source", "method", "version", "settings"]
 _TABLES = {
     "measures": "Other measures were taken from the study's own records.",
     "curves": "Time-normalised curves were taken from the study's own records.",
     "koos": "KOOS subscales run from 0 (worst) to 100 (best).",
 }
-_ORIGINS = {
-    "estimated": "Values from {} were estimated by a model and not measured.",
-    "virtual": "Values from {} rest on virtual sensors, which were computed and not worn.",
-}
+_VIRTUAL = "Some values rest on virtual sensors, which were computed and not worn."
 
 
 def processing_sentences(runs: pd.DataFrame, *, simulated: bool) -> list[str]:
@@ -29,25 +27,30 @@ def processing_sentences(runs: pd.DataFrame, *, simulated: bool) -> list[str]:
     sentences = ["The data are simulated."] if simulated else []
     sentences.append(f"Data were processed with kneelab {version('kneelab')}.")
     analyses = {analysis.name: analysis for analysis in ANALYSES}
-    ways = runs[["source", "method", "version", "settings"]].astype("str").value_counts(sort=False).reset_index()
+    estimated = (runs["origin"] == "estimated") & ~runs["source"].isin(list(analyses))
+    ways = runs.loc[~estimated, _WAY].astype("str").value_counts(sort=False).reset_index()
     for source in dict.fromkeys((*analyses, *ways["source"])):
         own = ways[ways["source"] == source]
         for _, method, number, settings, count in own.to_numpy():
             share = f", for {people(count, 'trial')}" if len(own) > 1 else ""
             sentences.append(_way(analyses.get(source), source, method, int(number), settings, share))
-    for origin, sentence in _ORIGINS.items():
-        if sources := list(dict.fromkeys(runs.loc[runs["origin"] == origin, "source"])):
-            sentences.append(sentence.format(listing([f"“{source}”" for source in sources])))
+    models = []
+    for method, number, settings in runs.loc[estimated, _WAY[1:]].drop_duplicates().to_numpy():
+        models.append(f"“{method}”, version {number}{_listed(json.loads(settings or '{}'))}")
+    if models:
+        sentences.append(f"Values marked as estimated were not measured, but given by a model: {'; '.join(models)}.")
+    if (runs["origin"] == "virtual").any():
+        sentences.append(_VIRTUAL)
     return _each_once(sentences)
 
 
 def trial_sentences(runs: pd.DataFrame) -> list[str]:
     """How many of the recorded trials were in doubt."""
-    recorded, excluded = runs[runs["recorded"]], runs[runs["excluded"] != ""]
+    recorded, excluded = runs[runs["recorded"] & (runs["origin"] != "estimated")], runs[runs["excluded"] != ""]
     total, flagged, by_hand = (
         len(part[KEY_COLUMNS].drop_duplicates()) for part in (recorded, recorded[recorded["flags"] != ""], excluded)
     )
-    sentences = [f"Checks flagged {flagged} of the study's {people(total, 'recorded trial')}."] if total else []
+    sentences = [f"Of {people(total, 'trial')} analysed in the study, checks flagged {flagged}."] if total else []
     if by_hand:
         sentences.append(f"{people(by_hand, 'trial')} {'was' if by_hand == 1 else 'were'} excluded by hand.")
     return sentences
@@ -61,10 +64,13 @@ def _way(analysis: Analysis[Any] | None, source: str, method: str, number: int, 
         described = analysis.describe(replace(analysis.defaults, **stored))
         return f"{analysis.label} (method “{method}”, version {number}{share}): {described}"
     # Today's description may not be true of what another version computed.
-    plain = ", ".join(f"{name} = {value}" for name, value in stored.items() if isinstance(value, str | int | float))
     used = f"{analysis.label if analysis else source.capitalize()} used method “{method}”, version {number}{share}"
     advice = f" [This kneelab describes version {analysis.version}: run `kneelab reprocess`.]" if analysis else ""
-    return f"{used}{f' ({plain})' if plain else ''}.{advice}"
+    return f"{used}{_listed(stored)}.{advice}"
+
+
+def _listed(settings: dict[str, Any]) -> str:
+    return f" ({', '.join(f'{name} = {value}' for name, value in settings.items())})" if settings else ""
 
 
 def _each_once(sentences: Iterable[str]) -> list[str]:

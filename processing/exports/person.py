@@ -50,7 +50,7 @@ def person_summary(snapshot: Snapshot, participant: str, selection: Selection, m
     scope = scope_of(snapshot, alone)
     has_value = np.isfinite(scope.role_values(scope.measures, "both"))
     visits = [index.visits[code] for code in index.row_visit[scope.rows]]
-    with_values = [visit for visit, has in zip(visits, has_value.any(axis=0), strict=True) if has]
+    with_values = [visit for visit, has in zip(visits, has_value.T, strict=True) if has.any()]
     visit = with_values[-1] if selection.visit is None else selection.visit
     if visit not in with_values:
         raise QuestionError(f"This participant has no values at visit {visit}. Choose from: {', '.join(with_values)}.")

@@ -146,9 +146,8 @@ def _row(deck: Deck, place: int, pin: Pin) -> rows.PinRow:
     _require_text("The title", title, MAX_TITLE_CHARACTERS)
     if note:
         _require_text("The note", note, MAX_NOTE_CHARACTERS)
-    question = (pin.address, json.dumps(pin.blocks), pin.participant)
     data = (seen.digest, seen.n, seen.revision, seen.time.replace(tzinfo=None))
-    return rows.PinRow(pin.id, deck.id, place, title, note, *question, *data)
+    return rows.PinRow(pin.id, deck.id, place, title, note, pin.address, json.dumps(pin.blocks), pin.participant, *data)
 
 
 def _require_text(what: str, text: str, most: int) -> None:
