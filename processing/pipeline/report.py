@@ -1,5 +1,6 @@
 """What an import did, or would do."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -13,6 +14,11 @@ NOUNS = {
     "koos": "KOOS forms",
     "curves": "sets of curves",
 }
+_PLURAL = r"s\b"
+
+
+def _counted(count: int, table: str) -> str:
+    return f"{count} {re.sub(_PLURAL, '', NOUNS[table], count=1) if count == 1 else NOUNS[table]}"
 
 
 @dataclass
@@ -52,7 +58,7 @@ class ImportReport:
             if self.stored[table] or self.unchanged[table]
         ]
         lines += [
-            f"Set aside, as the study no longer lists them: {count} {NOUNS[table]}. List them again to restore them."
+            f"Set aside, as the study no longer lists them: {_counted(count, table)}. List them again to restore them."
             for table, count in self.set_aside.items()
             if count
         ]
@@ -73,7 +79,7 @@ class ImportReport:
 
     def in_brief(self) -> str:
         """For the log: counts alone, since a message may name a participant."""
-        parts = [f"{self.stored[table]} {noun}" for table, noun in NOUNS.items() if self.stored[table]]
+        parts = [_counted(self.stored[table], table) for table in NOUNS if self.stored[table]]
         others = {"set aside": self.set_aside.total(), "analysed again": self.reanalysed, "refused": len(self.refusals)}
         stored = f"stored {', '.join(parts)}" if parts else "stored nothing new"
         return "; ".join([stored, *(f"{count} {fate}" for fate, count in others.items() if count)])

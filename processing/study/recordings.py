@@ -52,7 +52,7 @@ def _path(row: Row, folder: Path, confined: bool) -> Path:
             if confined and (PureWindowsPath(file).anchor or not path.resolve().is_relative_to(folder.resolve())):
                 raise row.refusal(f"the file {file} is outside the study; give its path from the study's own folder")
             if path.is_file():
-                return path
+                return path.absolute()  # a cluster's workers have another working directory
     except (OSError, ValueError) as error:
         raise row.refusal(f"the file {quoted(file)} cannot be looked for ({type(error).__name__})") from error
     raise row.refusal(f"the file {file} does not exist")

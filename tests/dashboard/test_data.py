@@ -59,6 +59,12 @@ def test_an_empty_store_opens_on_the_data_page(empty):
     assert open_view(empty, Address()).title == "Data"
 
 
+def test_serving_a_store_that_does_not_exist_makes_an_empty_one(tmp_path, monkeypatch):
+    monkeypatch.setattr("dashboard.server.serve", lambda *arguments, **options: None)
+    assert "Data page" in kneelab("serve", "--db", tmp_path / "new.duckdb").err
+    assert Store(tmp_path / "new.duckdb").snapshot().participants.empty
+
+
 def test_nothing_is_stored_until_it_is_confirmed_and_then_the_files_go(empty, send):
     token = send(PEOPLE)
     assert empty.snapshot().participants.empty and past_imports(empty) == []
