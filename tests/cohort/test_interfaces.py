@@ -52,7 +52,7 @@ def test_what_cannot_be_computed_is_null_and_explained(store):
     ("line", "message"),
     [
         ("compare tape_m --by group --visit M6", "--task single_hop"),
-        (f"compare tape_m {GROUPS} --where sex=Female", "female"),
+        (f"compare tape_m {GROUPS} --where sex=femal", "female"),
         (f"compare tape_m {GROUPS} --where age", "like sex=female"),
         (f"compare tape_m {GROUPS} --where age<old", "needs a number"),
         (f"compare tape_m {GROUPS} --task triple_hop", "Name one task"),
