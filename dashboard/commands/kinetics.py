@@ -105,21 +105,21 @@ def predict(
     from processing.kinetics import estimating
     from processing.store import Store
 
-    opened, estimated, refused = Store(store), False, False
-    for card in estimating.choose_models(opened, model, task):
+    opened, reports, refused = Store(store), [], False
+    for cards in estimating.choose_models(opened, model, task):
         try:
             with progress_bar() as progress:
-                report = estimating.predict(opened, card, progress)
+                reports += estimating.predict(opened, cards, progress)
         except KneelabError as error:
             say(f"Error: {error}")
             refused = True
-            continue
+    for report in reports:
         model_cards.write_report(report)
-        if report.estimated:
-            record(opened, "estimate", card.name)
-        estimated, refused = estimated or bool(report.estimated), refused or bool(report.refusals)
-    if refused or not estimated:
-        raise typer.Exit(EXIT_PARTLY_REFUSED if estimated else EXIT_NOTHING_DONE)
+    if not (applied := [report.card.name for report in reports if report.estimated]):
+        raise typer.Exit(EXIT_NOTHING_DONE)
+    record(opened, "estimate", ", ".join(applied))
+    if refused or any(report.refusals for report in reports):
+        raise typer.Exit(EXIT_PARTLY_REFUSED)
 
 
 @app.command("list")

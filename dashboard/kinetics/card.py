@@ -51,7 +51,7 @@ def card_view(context: Context, standing: Standing) -> View:
     account = Provenance(
         n=wording.training_data(card),
         methods=(
-            f"{card.name}: {wording.method(card)}",
+            f"model {card.name}: {wording.method(card)}",
             "leave-one-subject-out, with phases found from the IMUs alone",
         ),
         marks=(
@@ -81,7 +81,7 @@ def _figures(
     lines = [
         Line("Mean curve", usual, theme.MUTED, "dot", 1.5),
         Line("Measured", measured, theme.INK),
-        Line("Estimated", estimated, theme.INDIGO, "dash", spread=band if has_band else None),
+        Line("Estimated", estimated, theme.ORANGE, "dash", spread=band if has_band else None),
     ]
     caption = (
         f"The mean of {formats.counted(ranked[who].phases, PHASE_LABELS[card.phase])}, by a fit that left this person "
@@ -124,9 +124,7 @@ def _notes(standing: Standing) -> list[Block]:
     if not standing.applied:
         sentences.append("The cohort pages hold no estimates by this model.")
     elif standing.applied < standing.trials:
-        sentences.append(
-            f"{formats.counted(standing.trials - standing.applied, 'trial')} of its task have no estimate."
-        )
+        sentences.append(f"{formats.counted(standing.trials - standing.applied, 'trial')} came after it was applied.")
     return [Note("cautions", "\n".join(sentences), "warning")] if sentences else []
 
 
@@ -176,7 +174,7 @@ def _about(context: Context, standing: Standing, output: str, ranked: list[str])
         "Method": formats.sentence_case(wording.method(card)),
         "Trained on": f"{wording.training_data(card)}, on {card.trained}",
         "Sensors": formats.sentence_case(wording.sensors(card)),
-        "Applied to": f"{standing.applied} of {formats.counted(standing.trials, 'trial')}",
+        "Estimated": f"{standing.estimated} of {formats.counted(standing.trials, 'trial')}",
     }
     for label, who in (("Best", ranked[0]), ("Worst", ranked[-1])) if ranked else ():
         facts[f"{label} person"] = (

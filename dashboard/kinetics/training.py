@@ -46,13 +46,14 @@ _jobs: dict[Store, _Job] = {}
 _starting = threading.Lock()
 
 
-def training_form(store: Store, teachers: Mapping[str, int], shown_model: str) -> html.Div:
+def training_form(store: Store, teachers: Mapping[str, int], shown_model: str, shown_task: str) -> html.Div:
     """`teachers` has the tasks that can be trained, and `shown_model` is the one that the other button applies."""
     job = _jobs.get(store, _Job())
     tasks = [{"value": task, "label": f"{task_label(task)} ({count} people)"} for task, count in teachers.items()]
+    task = shown_task if shown_task in teachers else next(iter(teachers), None)
     kinds = [{"value": kind.name, "label": formats.sentence_case(kind.label)} for kind in KINDS.values()]
     row = [
-        _select("training-task", "Task to train", tasks, next(iter(teachers), None), 220),
+        _select("training-task", "Task to train", tasks, task, 220),
         _select("training-kind", "Kind of model", kinds, DEFAULT_MODEL, 320),
         dmc.Button("Train and estimate", id="train", disabled=job.running or not tasks),
         dmc.Button(
@@ -145,7 +146,7 @@ def _train(store: Store, task: str, kind: str, progress: Progress) -> str:
 def _estimate(store: Store, name: str, progress: Progress) -> str:
     from processing.kinetics.estimating import choose_models, predict
 
-    report = predict(store, choose_models(store, name)[0], progress)
+    (report,) = predict(store, choose_models(store, name)[0], progress)
     if not report.estimated:
         raise KneelabError(report.refusals[0][1])
     record(store, "estimate", name)

@@ -23,7 +23,7 @@ _NEEDED = (
 def build(context: Context) -> View:
     found, curves = overview(context.store, context.snapshot), load_curves(context.snapshot)
     views = {"card": "A model's accuracy", "person": "A person over the controls"}
-    if curves and context.form.choice("show", "Show", views) == "person":
+    if curves and context.form.tabs("show", "Show", views) == "person":
         return person_view(context, curves, found.models)
     if not found.models:
         return _untrained(context, found)
@@ -54,7 +54,8 @@ def _training(context: Context, found: Overview, shown_model: str) -> list[Block
     if not may_edit():
         return []
     caption = "The new estimates replace that task's earlier ones on every page. It usually takes under a minute."
-    form = partial(training_form, context.store, _trainable(found), shown_model)
+    task = found.models[shown_model].card.task if shown_model else ""
+    form = partial(training_form, context.store, _trainable(found), shown_model, task)
     return [Custom("training", form, title="Train a model", caption=caption)]
 
 

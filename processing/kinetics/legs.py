@@ -81,9 +81,9 @@ def legs_of(trial: Trial, setup: Setup) -> list[Leg]:
     """Raises UnusableTrial if a sensor is missing. Virtual sensors are never mixed with real ones."""
     if not any(sensor in trial.recordings for sensor in IMU_SENSORS):
         return _virtual_legs(trial, setup)
+    prepared = {sensor: _real_imu(trial, sensor, setup.gyroscopes) for sensor in setup.worn}
     if not trial.side:
         raise UnusableTrial("no_side", "The trial has no side, so it is not known which leg wore the sensors.")
-    prepared = {sensor: _real_imu(trial, sensor, setup.gyroscopes) for sensor in setup.worn}
     flags = tuple(flag for _, flags in prepared.values() for flag in flags)
     return [Leg(trial.side, {sensor: imu for sensor, (imu, _) in prepared.items()}, False, flags)]
 

@@ -34,9 +34,10 @@ class Standing:
     card: Card
     people: dict[str, PersonResult]  # empty for a model from another store
     stale: bool
-    # Of its task's trials with IMUs or markers: how many there are, and how many it has been applied to.
+    # Of its task's trials with IMUs or markers: how many there are, it has been applied to, and it could estimate.
     trials: int
     applied: int
+    estimated: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ def overview(store: Store, snapshot: Snapshot) -> Overview:
             model.is_stale(trials),
             sum(trial.key.task == card.task and trial.can_be_estimated for trial in trials),
             len(own[KEY_COLUMNS].drop_duplicates()),
+            len(own.loc[own.index.isin(snapshot.curves["run"]), KEY_COLUMNS].drop_duplicates()),
         )
     teachers = {
         task: max(len({trial.key.participant for trial in teaching(trials, task, phase)}) for phase in phases_of(task))

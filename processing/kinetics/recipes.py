@@ -34,7 +34,7 @@ _LEG, _LEG_AND_TRUNK = ("shank", "thigh"), ("shank", "thigh", "lumbar")
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind(DEFAULT_MODEL, "kneelab's convolution ensemble"),
+        Kind(DEFAULT_MODEL, "the default convolution ensemble"),
         Kind(MEAN_CURVE, "the mean curve"),
         Kind(RIDGE, "ridge regression"),
         Kind("OLW", "OLW (de Bondt, after Leporace)", "stance", ("shank",), _GRF),

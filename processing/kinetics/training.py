@@ -90,11 +90,10 @@ def keep(store: Store, trained: Trained) -> int:
 
 
 def train_and_predict(store: Store, request: Request, progress: Progress = no_progress) -> list[Report]:
-    reports = []
-    for trained in train(store, request, progress):
+    fitted = list(train(store, request, progress))
+    for trained in fitted:
         keep(store, trained)
-        reports.append(predict(store, trained.card, progress))
-    return reports
+    return predict(store, [trained.card for trained in fitted], progress)
 
 
 def _train_phase(

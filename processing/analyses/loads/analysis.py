@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analyses.base import Analysis, Curve, Flag, Metric, Panel, Result, Trace, Trial, UnusableTrial, Value
-from processing.analyses.loads.outputs import GAIT_TASKS, OUTPUTS, PHASE_LABELS, POINTS, phases_of, readings_of
+from processing.analyses.loads.outputs import OUTPUTS, PHASE_LABELS, POINTS, phases_of, readings_of
 from processing.analyses.loads.phases import GAIT_CUTOFF_HZ, HOP_CUTOFF_HZ, Measured, Phase, measure_phases
 from processing.analyses.loads.plates import LOAD_SENSORS, plate_signals
 from processing.recording import Event
@@ -28,9 +28,9 @@ def analyse_loads(trial: Trial, settings: LoadSettings) -> Result:
     4. A leg's curve is the mean of its phases, and a metric the mean of the values of each phase.
     """
     if not plate_signals(trial):
-        # Cameras alone still serve a hop, as the reference for its distance.
-        if trial.task in GAIT_TASKS or "force" in trial.recordings:
-            raise UnusableTrial("no_force", "The trial holds no force plate, so it has no measured force.")
+        if "force" in trial.recordings:
+            raise UnusableTrial("no_force", "The force file holds no force on three axes.")
+        # Cameras without plates serve other analyses, and are nothing to flag.
         return Result()
     measured = measure_phases(trial)
     if not measured.phases:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from processing.analyses.loads.outputs import GAIT_TASKS, OUTPUTS, POINTS
 from processing.analyses.loads.plates import LOAD_SENSORS, Feet, Plate, read_plates
 from processing.recording import GRAVITY_M_S2, FloatArray
 from processing.signals.arrays import interpolate
+from processing.vocabulary import SIDES
 
 STANCE_THRESHOLD_N = 10.0
 GAIT_CUTOFF_HZ = 25.0
@@ -22,6 +24,7 @@ _STANCE_S = {"walk": (0.3, 2.0), "run": (0.1, 0.6)}
 _WHOLE_FOOT_BW = {"walk": (0.75, 0.35), "run": (1.1, 0.6)}
 _MOST_WEIGHT_BW = {"walk": 1.3, "run": 2.6}
 _UNLIKE_NEIGHBOURS = 0.3
+_SHORTEST_SWING_S = 0.22
 _HOP_PEAK_BW = 1.3
 _HOP_PEAK_WITHIN_S = 0.35
 _LONGEST_REBOUND_S = 0.8
@@ -62,6 +65,11 @@ def measure_phases(trial: Trial) -> Measured:
         for reason, count in cutter.left_out.items()
     ]
     flags = [Flag("plate_contact", " ".join(sentences))] if sentences else []
+    for side in SIDES:
+        own = [phase for phase in phases if phase.name == "stance" and phase.side == side]
+        if any(after.start_s - before.end_s < _SHORTEST_SWING_S for before, after in pairwise(own)):
+            message = f"Contacts follow too quickly to be of the {side} foot alone, so its values mix both feet."
+            flags.append(Flag("both_feet", message))
     if cutter.lacks_height:
         flags.append(Flag("no_height", "Knee moments are left out: they need height_m in the participants table."))
     return Measured(phases, plates, tuple(flags))

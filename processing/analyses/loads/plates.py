@@ -66,7 +66,7 @@ def read_plates(trial: Trial, weight_n: float, cutoff_hz: float) -> Iterator[Pla
         steps_s = np.diff(signal.time_s)
         step_s = float(np.median(steps_s))
         lost = steps_s > max(0.025, 1.5 * step_s)
-        # A jump of the clock is closed up to a short gap, so that the even clock stays as short as the signal.
+        # A clock that jumps by days must not make the even clock that long.
         count = round(np.where(lost, np.minimum(steps_s, 60.0), steps_s).sum() / step_s) + 1
         time_s = signal.time_s[0] + np.arange(count) * step_s
         force_bw = interpolate(time_s, signal.time_s, signal.values) / weight_n
