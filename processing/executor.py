@@ -1,15 +1,19 @@
-"""The one seam through which work is spread over cores."""
+"""The one seam through which work is spread: over this machine's cores, or over a Dask cluster."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import TypeVar
+
+from processing.errors import KneelabError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 # Called with the name of a stage, how much of it is done, and its total.
 Progress = Callable[[str, int, int], None]
+
+CLUSTER_VARIABLE = "KNEELAB_CLUSTER"
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _QUEUED_PER_WORKER = 4
@@ -20,6 +24,11 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 
 def worker_count() -> int:
+    if address := os.environ.get(CLUSTER_VARIABLE):
+        from processing.cluster import connected
+
+        with connected(address) as cluster:
+            return cluster.threads
     from loky import cpu_count
 
     chosen = os.environ.get("KNEELAB_WORKERS", "")
@@ -29,13 +38,29 @@ def worker_count() -> int:
 def spread(work: Callable[[Item], Outcome], items: Iterable[Item], *, parallel: bool = True) -> Iterator[Outcome]:
     """Yields `work(item)` for each item, in order. Only a few items are in flight, so memory stays flat.
 
-    Workers take a second or two to start: pass `parallel=False` for less work than that.
+    Local workers take a second or two to start: pass `parallel=False` for less work than that. A cluster's workers are
+    already running, so they get all work. If one of them dies its items are done again, so `work` must be repeatable.
     """
-    workers = worker_count()
-    if not parallel or workers == 1:
+    if address := os.environ.get(CLUSTER_VARIABLE):
+        from processing.cluster import connected
+
+        with connected(address) as cluster:
+            yield from _in_order(cluster.executor, cluster.threads, work, items)
+    elif parallel and (workers := worker_count()) > 1:
+        try:
+            yield from _in_order(_local_pool(workers), workers, work, items)
+        except BrokenExecutor as error:
+            raise KneelabError(
+                "A worker process was ended, perhaps for want of memory. What was finished is stored: run the command "
+                "again, with KNEELAB_WORKERS=1 if it happens again."
+            ) from error
+    else:
         yield from map(work, items)
-        return
-    pool = _local_pool(workers)
+
+
+def _in_order(
+    pool: Executor, workers: int, work: Callable[[Item], Outcome], items: Iterable[Item]
+) -> Iterator[Outcome]:
     in_flight: deque[Future[Outcome]] = deque()
     try:
         for item in items:
