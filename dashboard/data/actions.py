@@ -8,6 +8,7 @@ from dash.exceptions import PreventUpdate
 
 from dashboard.access import require_editor
 from dashboard.address import Address
+from dashboard.background import progress_bar
 from dashboard.components.links import redraw
 from dashboard.data import jobs, parts
 from dashboard.data.jobs import Job
@@ -37,9 +38,9 @@ def register_callbacks(app: Dash, store: Store) -> None:
         except KneelabError:
             job = Job("failed")
         if job.running:
-            return parts.progress(job)
+            return progress_bar(job.step, job.done, job.total)
         redraw()
-        return parts.progress(Job(step="Finishing"))
+        return progress_bar("Finishing")
 
     @app.callback(
         Output(parts.PROBLEM, "children"),

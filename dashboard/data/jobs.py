@@ -1,8 +1,5 @@
 """Checks or imports an upload in the background. How far it has got is kept with the upload, not in the server."""
 
-import contextvars
-import logging
-import threading
 import time
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
@@ -10,6 +7,7 @@ from typing import Any, Literal
 from filelock import BaseFileLock
 
 from dashboard.access import require_editor
+from dashboard.background import cause_of, in_background
 from dashboard.data.history import record_import
 from processing.errors import KneelabError
 from processing.executor import Progress
@@ -20,14 +18,11 @@ from processing.store import Store
 from processing.study.mapping import mapping_from_data
 from processing.study.questions import Unanswered
 
-logger = logging.getLogger(__name__)
-
 MOST_MESSAGES = 500
 _STATE = "state"
 _PROGRESS_EVERY_S = 0.3
 # Someone who only looks holds the upload for a moment.
 _LOOK_S = 1.0
-_FAULT = "This is a fault in kneelab, not in your data. The server's log has the details."
 _INTERRUPTED = "The server stopped before it had finished. Upload the study again; what was stored is not redone."
 
 
@@ -76,9 +71,7 @@ def start(store: Store, upload: Upload, job: Job) -> None:
     if lock is None:
         raise KneelabError("This upload is already being worked on.")
     upload.write(_STATE, asdict(job))
-    # The copied context carries the account, for the log and for the store's own check of the role.
-    arguments = (_run, store, upload, job, lock)
-    threading.Thread(target=contextvars.copy_context().run, args=arguments, daemon=True, name="import").start()
+    in_background(lambda: _run(store, upload, job, lock))
 
 
 def _saved(upload: Upload) -> Job:
@@ -89,11 +82,8 @@ def _saved(upload: Upload) -> Job:
 def _run(store: Store, upload: Upload, job: Job, lock: BaseFileLock) -> None:
     try:
         outcome = _work(store, upload, job)
-    except (KneelabError, OSError) as error:
-        outcome = Job("failed", step=str(error))
-    except Exception:
-        logger.exception("An upload could not be handled")
-        outcome = Job("failed", step=_FAULT)
+    except Exception as error:
+        outcome = Job("failed", step=cause_of(error, "An upload could not be handled"))
     try:
         if outcome.stage != "checked":
             upload.drop_files()

@@ -7,6 +7,7 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from dashboard.background import POLL_MS, progress_bar
 from dashboard.components.tables import GRID_ROW_PX, GRID_ROWS_IN_SIGHT
 from dashboard.data.jobs import Job
 from dashboard.data.routes import ALL_TEMPLATES
@@ -16,7 +17,6 @@ from processing.study.mapping import LIMBS, ROLES
 
 TOKEN, POLL, PROGRESS, PROBLEM = "upload-token", "upload-poll", "upload-progress", "upload-problem"
 ACTION, ANSWER, GRID, VISIT = "upload-action", "upload-answer", "upload-mapping", "upload-visit"
-_POLL_MS = 700
 _TEMPLATES = {
     "participants": "Who took part. The only table that is needed; any further column becomes a filter.",
     "visits": "Dates, and whatever changes from visit to visit.",
@@ -55,16 +55,9 @@ def template_links() -> html.Div:
     return html.Div([html.Dl(entries, className="templates"), html.P(everything, className="caption")])
 
 
-def progress(job: Job) -> list[Any]:
-    label = f"{job.step}: {job.done:,} of {job.total:,}" if job.total else f"{job.step}…"
-    share_pct = 100 * job.done / job.total if job.total else 100
-    bar = dmc.Progress(value=share_pct, animated=not job.total, size="lg", **{"aria-label": job.step})
-    return [html.P(label, className="note"), bar]
-
-
 def watcher(token: str, job: Job) -> html.Div:
-    shown = html.Div(progress(job), id=PROGRESS, role="status")
-    return html.Div([shown, dcc.Interval(id=POLL, interval=_POLL_MS), dcc.Store(id=TOKEN, data=token)])
+    shown = html.Div(progress_bar(job.step, job.done, job.total), id=PROGRESS, role="status")
+    return html.Div([shown, dcc.Interval(id=POLL, interval=POLL_MS), dcc.Store(id=TOKEN, data=token)])
 
 
 def button(action: str, label: str, **look: Any) -> Any:

@@ -1,7 +1,5 @@
 """The form with which an editor trains a model or applies one, and the background job that it starts."""
 
-import contextvars
-import logging
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,17 +12,13 @@ from dash.exceptions import PreventUpdate
 from dashboard import formats
 from dashboard.access import record, require_editor
 from dashboard.address import Address
+from dashboard.background import POLL_MS, cause_of, in_background, progress_bar
 from dashboard.components.links import REQUEST, redraw
 from dashboard.selection import task_label
 from processing.errors import KneelabError
 from processing.executor import Progress
 from processing.kinetics.recipes import DEFAULT_MODEL, KINDS, Recipe
 from processing.store import Store
-
-logger = logging.getLogger(__name__)
-
-_POLL_MS = 700
-_FAULT = "This is a fault in kneelab, not in your data. The server's log has the details."
 
 
 @dataclass
@@ -39,6 +33,9 @@ class _Job:
 
     def advance(self, step: str, done: int, total: int) -> None:
         self.step, self.done, self.total = step, done, total
+
+    def bar(self) -> list[Any]:
+        return progress_bar(self.step, self.done, self.total)
 
 
 # One job at a time for each store. It belongs to the store, not to a viewer: every editor sees it.
@@ -67,8 +64,8 @@ def training_form(store: Store, teachers: Mapping[str, int], shown_model: str, s
     return html.Div(
         [
             html.Div(row, className="form-row"),
-            html.Div(_progress(job) if job.running else None, id="training-status", role="status"),
-            dcc.Interval(id="training-poll", interval=_POLL_MS, disabled=not job.running),
+            html.Div(job.bar() if job.running else None, id="training-status", role="status"),
+            dcc.Interval(id="training-poll", interval=POLL_MS, disabled=not job.running),
             dcc.Store(id="training-shown", data=shown_model),
         ]
     )
@@ -103,7 +100,7 @@ def register_callbacks(app: Dash, store: Store) -> None:
             return html.P(str(error), className="note warning"), True, not task, False
         job = _jobs.get(store, _Job())
         if job.running:
-            return _progress(job), False, True, True
+            return job.bar(), False, True, True
         if job.model:
             redraw(Address.parse(request["url"]).changed({"show": "card", "model": job.model}))
         return html.P(job.problem, className="note warning") if job.problem else None, True, not task, False
@@ -116,21 +113,15 @@ def start(store: Store, work: Callable[[Progress], str]) -> threading.Thread:
         if _jobs.get(store, _Job()).running:
             raise KneelabError("A model is already being trained or applied. Wait for it to finish.")
         job = _jobs[store] = _Job(running=True, step="Starting")
-    # The copied context carries the account, for the log and for the store's own check of the role.
-    thread = threading.Thread(target=contextvars.copy_context().run, args=(_run, store, job, work), daemon=True)
-    thread.start()
-    return thread
+    return in_background(lambda: _run(store, job, work))
 
 
 def _run(store: Store, job: _Job, work: Callable[[Progress], str]) -> None:
     try:
         job.model = work(job.advance)
         store.snapshot()  # So that no viewer has to wait for it.
-    except (KneelabError, OSError) as error:
-        job.problem = str(error)
-    except Exception:
-        logger.exception("A model could not be trained or applied")
-        job.problem = _FAULT
+    except Exception as error:
+        job.problem = cause_of(error, "A model could not be trained or applied")
     finally:
         job.running = False
 
@@ -155,10 +146,3 @@ def _estimate(store: Store, name: str, progress: Progress) -> str:
 
 def _select(name: str, label: str, options: Any, value: str | None, width_px: int) -> Any:
     return dmc.Select(id=name, data=options, value=value, allowDeselect=False, w=width_px, **{"aria-label": label})
-
-
-def _progress(job: _Job) -> list[Any]:
-    label = f"{job.step}: {job.done:,} of {job.total:,}" if job.total else f"{job.step}…"
-    share_pct = 100 * job.done / job.total if job.done else 100
-    bar = dmc.Progress(value=share_pct, animated=not job.done, size="lg", **{"aria-label": job.step})
-    return [html.P(label, className="note"), bar]
