@@ -8,7 +8,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from dashboard.commands.common import say
+from dashboard.commands.common import aligned, say
 from dashboard.export.spreadsheets import write_csv
 from processing.cohort.compare import Comparison
 from processing.cohort.methods import EFFECTS
@@ -118,10 +118,7 @@ def _p(p: float) -> str:
 
 
 def write_lines(lines: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
-        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
-    print()
+    print(*aligned(lines, ruled=True), "", sep="\n")
 
 
 def _account(result: Comparison | MeasureTable) -> dict[str, object]:

@@ -12,6 +12,7 @@ from dashboard.commands.common import (
     EXIT_NOTHING_DONE,
     EXIT_PARTLY_REFUSED,
     StoreOption,
+    aligned,
     progress_bar,
     say,
 )
@@ -107,9 +108,8 @@ def _show_mapping(plan: "Plan", mapping: "ColumnMapping", *, in_full: bool) -> N
         return
     rows = [("Column", "Role", "Name", "Side", "Visit", "Trial", "First value")]
     rows += [(*meaning, plan.examples.get(column_name(meaning.column), "")[:20]) for meaning in mapping.columns]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    for row in rows:
-        say("  ".join(" ".join(cell.split()).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    for line in aligned([[" ".join(cell.split()) for cell in row] for row in rows]):
+        say(line)
     visits = (new if old in ("", new) else f"{old} as {new}" for old, new in mapping.visits.items())
     say(f"Visits: {', '.join(visits)}")
 

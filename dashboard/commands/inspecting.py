@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dashboard.commands.common import aligned
+
 if TYPE_CHECKING:
     from processing.readers.inspection import Inspection
 
@@ -30,11 +32,10 @@ def _in_words(inspection: "Inspection") -> str:
     for signal in inspection.signals:
         timing = (f"{signal.rate_hz:.7g}", str(signal.samples), f"{signal.start_s:.3f}", f"{signal.duration_s:.3f}")
         rows.append((signal.name, signal.kind, *timing, f"{signal.median:.5g}", f"{signal.peak:.5g}", signal.unit))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [f"Format: {inspection.format}"]
     if inspection.devices:
         lines.append(f"Devices: {', '.join(inspection.devices)}")
-    lines += ["", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows), ""]
+    lines += ["", *aligned(rows), ""]
     lines += [f"Event: {f'{event.side} {event.name}'.strip()} at {event.time_s:.3f} s" for event in inspection.events]
     lines += [f"Note: {note}" for note in inspection.notes]
     lines += [f"Warning: {warning}" for warning in inspection.warnings]
