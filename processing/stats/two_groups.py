@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import Floats, Tested, count, moments, ranks, ratio, t_test, zero_filled
+from processing.stats.arrays import Floats, Tested, count, moments, ranks, ratio, zero_filled
 
 # The sizes up to which SciPy's defaults are exact.
 _EXACT_RANK_SUM = 8
@@ -26,15 +26,6 @@ def mean_difference(a: Floats, b: Floats) -> Difference:
 def mean_of(x: Floats) -> Difference:
     n, centre, variance = moments(x)
     return centre, np.sqrt(ratio(variance, n)), np.where(n > 1, n - 1, np.nan)
-
-
-def welch_t(a: Floats, b: Floats) -> Tested:
-    return t_test(*mean_difference(a, b))
-
-
-def one_sample_t(x: Floats) -> Tested:
-    """Against zero."""
-    return t_test(*mean_of(x))
 
 
 def rank_sum(a: Floats, b: Floats) -> Tested:

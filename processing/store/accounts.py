@@ -11,7 +11,7 @@ from db import accounts
 from db.database import Connection, Database
 from processing.errors import KneelabError
 
-VIEWER, EDITOR = "viewer", "editor"
+EDITOR = "editor"
 LONGEST_NAME = 64
 
 

@@ -20,7 +20,6 @@ from processing.simulate.hop import simulate_hop
 from processing.simulate.laboratory import record_force
 from tests.studies import kneelab, write_imu, write_tables
 
-KEY = ("participant", "visit", "task", "condition", "side", "trial")
 SENSORS = ("foot", "shank")
 
 # Each child starts as a copy of one process that has imported kneelab, which saves seconds every time.

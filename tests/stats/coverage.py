@@ -82,10 +82,10 @@ def _rejected(rng, n):
     a, b, c = rng.normal(size=(STUDIES, n)), rng.normal(size=(STUDIES, m)), rng.normal(size=(STUDIES, n))
     age_a, age_b = rng.normal(0.5, 1, (1, n)), rng.normal(0, 1, (1, m))
     p = {
-        "Welch": two_groups.welch_t(1.5 * a, b).p,
+        "Welch": t_test(*two_groups.mean_difference(1.5 * a, b)).p,
         "rank-sum": two_groups.rank_sum(a, b).p,
         "rank-sum, heavy ties": two_groups.rank_sum(a.round(), b.round()).p,
-        "paired t": two_groups.one_sample_t(a - c).p,
+        "paired t": t_test(*two_groups.mean_of(a - c)).p,
         "signed-rank": two_groups.signed_rank(a - c).p,
         "analysis of covariance": t_test(*adjusted_difference(a + age_a, b + age_b, age_a, age_b)).p,
         "ANOVA": many_groups.anova([moments(x) for x in (a, b, c)]).p,

@@ -5,6 +5,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from processing.stats import two_groups
+from processing.stats.arrays import t_test
 from processing.stats.describe import describe, percentile_among
 from processing.stats.multiplicity import adjust_p
 from tests.stats.data import known, metrics
@@ -24,7 +25,7 @@ def test_description_matches_scipy():
 @pytest.mark.parametrize(("n_a", "n_b"), [(3, 4), (7, 90), (10, 10), (60, 45)])
 def test_independent_tests_match_scipy(n_a, n_b, ties):
     a, b = metrics(n_a, 1, shift=1, ties=ties), metrics(n_b, 2, ties=ties)
-    welch, ranked = two_groups.welch_t(a, b), two_groups.rank_sum(a, b)
+    welch, ranked = t_test(*two_groups.mean_difference(a, b)), two_groups.rank_sum(a, b)
     for i, pair in enumerate(zip(map(known, a), map(known, b), strict=True)):
         expected = stats.ttest_ind(*pair, equal_var=False)
         assert [part[i] for part in welch] == approx([expected.statistic, expected.df, expected.pvalue])
@@ -35,7 +36,7 @@ def test_independent_tests_match_scipy(n_a, n_b, ties):
 @pytest.mark.parametrize("n", [6, 9, 20, 58, 90])
 def test_one_sample_tests_match_scipy(n, ties):
     x = metrics(n, 3, shift=-3, ties=ties)
-    t, ranked = two_groups.one_sample_t(x), two_groups.signed_rank(x)
+    t, ranked = t_test(*two_groups.mean_of(x)), two_groups.signed_rank(x)
     for i, row in enumerate(map(known, x)):
         assert (t.statistic[i], t.p[i]) == approx(tuple(stats.ttest_1samp(row, 0)))
         assert (ranked.statistic[i], ranked.p[i]) == approx(tuple(stats.wilcoxon(row)))
@@ -43,8 +44,8 @@ def test_one_sample_tests_match_scipy(n, ties):
 
 @pytest.mark.parametrize("x", [np.empty((1, 0)), np.full((1, 4), np.nan), np.full((1, 7), 0.1)])
 def test_nothing_to_test_is_nan_and_not_a_number_made_of_rounding(x):
-    assert np.isnan(two_groups.welch_t(x, x + 1).p)
-    assert np.isnan(two_groups.one_sample_t(x).p)
+    assert np.isnan(t_test(*two_groups.mean_difference(x, x + 1)).p)
+    assert np.isnan(t_test(*two_groups.mean_of(x)).p)
     assert np.isnan(two_groups.rank_sum(x, x).p)
     assert np.isnan(two_groups.signed_rank(x - x).p)
     assert np.isnan(describe(x).normality_p)
