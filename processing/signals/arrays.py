@@ -35,6 +35,18 @@ def interpolate(at_s: FloatArray, time_s: FloatArray, vectors: FloatArray) -> Fl
     return np.column_stack([np.interp(at_s, time_s, column) for column in vectors.T])
 
 
+def frames_between(first_s: float, last_s: float, rate_hz: float) -> FloatArray:
+    return first_s + np.arange(round((last_s - first_s) * rate_hz) + 1) / rate_hz
+
+
+def unseen_for_s(at_s: FloatArray, known_s: FloatArray, slack_s: float) -> FloatArray:
+    """How far apart the known samples around each instant are: zero at one of them, and infinite beyond their ends."""
+    padded_s = np.concatenate([[-np.inf], known_s, [np.inf]])
+    before_s = padded_s[np.searchsorted(known_s, at_s + slack_s)]
+    after_s = padded_s[np.searchsorted(known_s, at_s - slack_s) + 1]
+    return np.asarray(after_s - before_s)
+
+
 def refined_peak(values: FloatArray, index: int) -> float:
     """The position of a maximum between samples, from the parabola through it and its neighbours."""
     if not 0 < index < len(values) - 1:

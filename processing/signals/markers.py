@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from processing.recording import FloatArray, Recording, Signal
+from processing.signals.arrays import frames_between, unseen_for_s
 
 _LONGEST_FILLED_GAP_S = 0.1
 # A marker that is seen for less than this share of the best-seen one's time would cost the segment those frames.
@@ -56,7 +57,7 @@ def find_segment(recording: Recording, name: str, side: str) -> Segment | None:
         return None
     rate_hz = chosen[0].rate_hz
     first_s, last_s = min(each.time_s[0] for each in chosen), max(each.time_s[-1] for each in chosen)
-    time_s = first_s + np.arange(round((last_s - first_s) * rate_hz) + 1) / rate_hz
+    time_s = frames_between(first_s, last_s, rate_hz)
     # A bone's origin and proximal point are its two ends; its other points only show its axes.
     around = [signal for signal in chosen if not is_bone or signal.name[-1].upper() in "OP"]
     if name == "lumbar":
@@ -90,9 +91,6 @@ def _filled(signal: Signal, time_s: FloatArray) -> FloatArray:
         return signal.values[seen]
     if len(seen_s) < 2:
         return np.full((len(time_s), 3), np.nan)
-    padded_s = np.concatenate([[-np.inf], seen_s, [np.inf]])
-    before_s = padded_s[np.searchsorted(seen_s, time_s + slack_s)]
-    after_s = padded_s[np.searchsorted(seen_s, time_s - slack_s) + 1]
     filled: FloatArray = CubicSpline(seen_s, signal.values[seen])(time_s)
-    filled[after_s - before_s > _LONGEST_FILLED_GAP_S] = np.nan
+    filled[unseen_for_s(time_s, seen_s, slack_s) > _LONGEST_FILLED_GAP_S] = np.nan
     return filled

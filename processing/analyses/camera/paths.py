@@ -8,6 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from processing.analyses.base import UnusableTrial
 from processing.recording import BoolArray, FloatArray, Signal
+from processing.signals.arrays import frames_between, unseen_for_s
 
 _LONGEST_FILLED_GAP_S = 0.05
 # If every marker is lost for this long, only the longer part of the recording is kept.
@@ -39,15 +40,12 @@ def on_one_clock(markers: Sequence[Signal], lowest_rate_hz: float) -> Paths:
     usable = [marker for marker in markers if len(marker.time_s) > 1]
     if last_s - first_s < _SHORTEST_S or not usable:
         raise UnusableTrial("too_short", "The markers were not seen for long enough to analyse.")
-    time_s = first_s + np.arange(round((last_s - first_s) * rate_hz) + 1) / rate_hz
+    time_s = frames_between(first_s, last_s, rate_hz)
     filled, seen = zip(*(_filled(marker, time_s, 0.25 / rate_hz) for marker in usable), strict=True)
     return Paths(time_s, rate_hz, np.stack(filled, axis=1), np.stack(seen, axis=1))
 
 
 def _filled(marker: Signal, time_s: FloatArray, slack_s: float) -> tuple[FloatArray, BoolArray]:
     known_s = marker.time_s
-    padded_s = np.concatenate([[-np.inf], known_s, [np.inf]])
-    before_s = padded_s[np.searchsorted(known_s, time_s + slack_s)]
-    after_s = padded_s[np.searchsorted(known_s, time_s - slack_s) + 1]
     path_m = PchipInterpolator(known_s, marker.values)(np.clip(time_s, known_s[0], known_s[-1]))
-    return path_m, after_s - before_s <= _LONGEST_FILLED_GAP_S + 5 * slack_s
+    return path_m, unseen_for_s(time_s, known_s, slack_s) <= _LONGEST_FILLED_GAP_S + 5 * slack_s
