@@ -4,12 +4,16 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from processing import phrases
 from processing.analyses.base import Metric
 from processing.cohort import wording
 
 MISSING = wording.NO_NUMBER
 with_unit = wording.with_unit
 p_phrase = wording.p_text
+counted = phrases.counted
+sentence_case = phrases.sentence_case
+words = phrases.words
 
 
 def _missing(value: float | None) -> bool:
@@ -67,24 +71,10 @@ def metric_label(metric: Metric) -> str:
     return f"{metric.label} ({metric.unit})" if metric.unit else metric.label
 
 
-def words(name: str) -> str:
-    """A code such as `take_off`, as a label."""
-    spaced = name.replace("_", " ")
-    return spaced[:1].upper() + spaced[1:]
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
-
-
 def count_range(counts: Iterable[int]) -> str:
     """An n that may differ from row to row."""
     low, *_, high = sorted([*counts] * 2)
     return str(low) if low == high else f"{low} to {high}"
-
-
-def sentence_case(phrase: str) -> str:
-    return phrase[:1].upper() + phrase[1:]
 
 
 def with_ends(key: str, label: str) -> dict[str, str]:

@@ -10,10 +10,11 @@ import pandas as pd
 
 from dashboard.commands.common import aligned, say
 from dashboard.export.spreadsheets import write_csv
+from dashboard.formats import p_value
 from processing.cohort.compare import Comparison
 from processing.cohort.methods import EFFECTS
 from processing.cohort.summaries import MeasureTable
-from processing.cohort.wording import NO_NUMBER, decimals_for, listing, number, origin_text, p_text
+from processing.cohort.wording import decimals_for, listing, number, origin_text
 
 Lines = list[list[str]]
 
@@ -70,7 +71,9 @@ def effect_lines(result: MeasureTable) -> Lines:
         effect = (
             f"{EFFECTS[row['effect_name']].symbol} {_interval(row['effect'], row['effect_low'], row['effect_high'])}"
         )
-        lines.append([row["label"], row["unit"], *groups, effect, row["test"], _p(row["p"]), _p(row["p_adjusted"])])
+        lines.append(
+            [row["label"], row["unit"], *groups, effect, row["test"], p_value(row["p"]), p_value(row["p_adjusted"])]
+        )
     return lines
 
 
@@ -79,7 +82,7 @@ def correlation_lines(result: MeasureTable) -> Lines:
     for row in result.table.to_dict("records"):
         r = _interval(row["r"], row["r_low"], row["r_high"], 3)
         names = [row["label"], row["outcome_label"]]
-        lines.append([*names, str(row["n"]), r, row["strength"], _p(row["p"]), _p(row["p_adjusted"])])
+        lines.append([*names, str(row["n"]), r, row["strength"], p_value(row["p"]), p_value(row["p_adjusted"])])
     return lines
 
 
@@ -100,7 +103,7 @@ def _pair_lines(result: Comparison) -> Lines:
         effect = (
             f"{EFFECTS[row['effect_name']].symbol} {_interval(row['effect'], row['effect_low'], row['effect_high'])}"
         )
-        lines.append([f"{row['a']} − {row['b']}", row["test"], effect, _p(row["p"]), _p(row["p_adjusted"])])
+        lines.append([f"{row['a']} − {row['b']}", row["test"], effect, p_value(row["p"]), p_value(row["p_adjusted"])])
     return lines
 
 
@@ -111,10 +114,6 @@ def _mean_sd(mean: float, sd: float, decimals: int) -> str:
 def _interval(value: float, low: float, high: float, decimals: int = 2) -> str:
     limits = f" ({number(low, decimals)} to {number(high, decimals)})" if math.isfinite(low) else ""
     return number(value, decimals) + limits
-
-
-def _p(p: float) -> str:
-    return NO_NUMBER if math.isnan(p) else p_text(p).removeprefix("p ").removeprefix("= ")
 
 
 def write_lines(lines: Sequence[Sequence[str]]) -> None:

@@ -11,6 +11,7 @@ from dashboard.view import Note, Table, View
 from processing.cohort.methods import CORRECTIONS, EFFECTS
 from processing.cohort.wording import listing
 from processing.exports.methods import processing_sentences, trial_sentences
+from processing.phrases import mid_sentence
 from processing.snapshot import Snapshot
 
 _WAY = ["source", "method", "version"]
@@ -52,7 +53,7 @@ def _grouped(views: Sequence[View], describe: Callable[[View], str]) -> dict[str
 
 def _in_words(title: str) -> str:
     subject, *setting = title.split(" · ")
-    return f"“{subject}” ({', '.join(part[:1].lower() + part[1:] for part in setting)})" if setting else f"“{subject}”"
+    return f"“{subject}” ({', '.join(map(mid_sentence, setting))})" if setting else f"“{subject}”"
 
 
 def _statistics(view: View) -> str:
@@ -79,7 +80,7 @@ def _with_article(test: str) -> str:
     first = test.split()[0]
     if first.endswith(("'s", "'")):
         return test
-    return f"the {test}" if _NAMED.match(test) else f"the {test[0].lower()}{test[1:]}"
+    return f"the {test}" if _NAMED.match(test) else f"the {mid_sentence(test)}"
 
 
 def _choices(view: View, processing: set[str]) -> str:

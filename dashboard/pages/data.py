@@ -13,8 +13,8 @@ from dashboard.data.jobs import Job, job_of
 from dashboard.page import Page
 from dashboard.view import Block, Column, Custom, Note, Table, View
 from processing.errors import KneelabError
+from processing.phrases import some
 from processing.pipeline.uploads import Upload, discard_stale, find_upload
-from processing.study.sheets import some
 
 _MOST_PAST_IMPORTS = 30
 _MAPPING_ADVICE = (

@@ -7,6 +7,7 @@ from processing.analyses import ANALYSES
 from processing.cohort import catalogue
 from processing.cohort.catalogue import MetricEntry
 from processing.cohort.selection import Measure
+from processing.phrases import words
 from processing.snapshot import Snapshot
 from processing.vocabulary import TASK_LABELS
 
@@ -22,7 +23,7 @@ class Family(NamedTuple):
 
 def source_label(source: str) -> str:
     labels = {analysis.name: analysis.label for analysis in ANALYSES} | _TABLE_LABELS
-    return labels.get(source) or source[:1].upper() + source[1:].replace("_", " ")
+    return labels.get(source) or words(source)
 
 
 def families(snapshot: Snapshot) -> dict[str, Family]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from processing.errors import QuestionError
+from processing.phrases import words
 
 LIMBS = {
     "both": "Mean of both limbs",
@@ -83,7 +84,7 @@ class Selection:
 
 
 def column_label(name: str) -> str:
-    return _COLUMN_LABELS.get(name, name[:1].upper() + name[1:].replace("_", " "))
+    return _COLUMN_LABELS.get(name, words(name))
 
 
 def require_choice(kind: str, name: str, choices: Collection[str]) -> None:

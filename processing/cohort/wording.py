@@ -7,6 +7,7 @@ from processing.analyses.base import Metric
 from processing.cohort.methods import CORRECTIONS, EFFECTS, Layout
 from processing.cohort.results import Estimate, GroupSummary, Outcome
 from processing.cohort.selection import LIMBS, Selection
+from processing.phrases import counted, mid_sentence, some
 from processing.stats.arrays import ALPHA
 from processing.vocabulary import TASK_LABELS
 
@@ -56,12 +57,12 @@ def test_text(test: Outcome) -> str:
 
 
 def people(n: int, one: str = "participant") -> str:
-    return f"{n} {one}{'' if n == 1 else 's'}"
+    return counted(n, one)
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:
     if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
+        return some(names, most)
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
@@ -140,9 +141,9 @@ def results_sentence(
     context = "; ".join(filter(None, (setting, "mean ± SD")))
     parts = [f"{metric.label} ({context}) was {listing([summary(group) for group in groups], len(groups))}"]
     if difference is not None and math.isfinite(difference.value):
-        parts.append(f"{_mid_sentence(difference.label)}: {estimate_text(difference, decimals, metric.unit)}")
+        parts.append(f"{_keeping_names(difference.label)}: {estimate_text(difference, decimals, metric.unit)}")
     if math.isfinite(test.p):
-        parts.append(f"{_mid_sentence(test.label)}, {test_text(test)}")
+        parts.append(f"{_keeping_names(test.label)}, {test_text(test)}")
     if math.isfinite(effect.value):
         parts.append(f"{effect.label if effect.name in EFFECTS else effect.label.lower()} = {estimate_text(effect)}")
     return "; ".join(parts) + "." + origin_text(origins)
@@ -154,11 +155,11 @@ def origin_text(origins: Sequence[str]) -> str:
     return f" Based on {listing(indirect)} data." if indirect else ""
 
 
-def _mid_sentence(label: str) -> str:
-    return label if label.startswith(("Welch", "Wilcoxon", "Kruskal")) else label[0].lower() + label[1:]
+def _keeping_names(label: str) -> str:
+    return label if label.startswith(("Welch", "Wilcoxon", "Kruskal")) else mid_sentence(label)
 
 
 def correction_note(correction: str, tests: int) -> str:
     if correction == "none":
-        return f"p is not corrected for the {people(tests, 'test')} in this table."
-    return Routine(f"p is corrected by the {CORRECTIONS[correction]} method, over {people(tests, 'test')}.")
+        return f"p is not corrected for the {counted(tests, 'test')} in this table."
+    return Routine(f"p is corrected by the {CORRECTIONS[correction]} method, over {counted(tests, 'test')}.")

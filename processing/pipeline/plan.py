@@ -11,6 +11,7 @@ from db.database import Database
 from db.queries import StoredInput, StoredVisit
 from processing.errors import InputError
 from processing.executor import Progress, no_progress
+from processing.phrases import some
 from processing.pipeline.analysing import analyse_stale
 from processing.pipeline.change import Change
 from processing.pipeline.entered import store_entered
@@ -28,7 +29,7 @@ from processing.study.mapping import ColumnMapping
 from processing.study.model import Study
 from processing.study.proposal import propose_mapping
 from processing.study.questions import Answers
-from processing.study.sheets import Sheet, some
+from processing.study.sheets import Sheet
 from processing.study.wide import tables_in_sheet
 
 _UPLOADS = "uploads"

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from processing.errors import InputError
+from processing.phrases import sentence_case
 
 NOUNS = {
     "participants": "participants",
@@ -52,7 +53,7 @@ class ImportReport:
 
     def summary(self) -> list[str]:
         lines = [
-            f"{noun[0].upper()}{noun[1:]}: {self.stored[table] - self.replaced[table]} new, "
+            f"{sentence_case(noun)}: {self.stored[table] - self.replaced[table]} new, "
             f"{self.replaced[table]} changed, {self.unchanged[table]} unchanged."
             for table, noun in NOUNS.items()
             if self.stored[table] or self.unchanged[table]

@@ -15,6 +15,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from processing import limits
 from processing.errors import InputError, KneelabError
+from processing.phrases import some
 from processing.study.archive import path_inside, unpack
 from processing.study.folder import table_named
 
@@ -41,7 +42,7 @@ class Upload:
     @property
     def label(self) -> str:
         names = list(dict.fromkeys(name.split("/")[0] for name, _ in self.read("manifest")))
-        return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+        return some(names, 3)
 
     def read(self, name: str) -> Any:
         """None if it was never written."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.phrases import some
 from processing.readers.contents import Contents, device_of
 from processing.readers.opening import read_contents
 from processing.readers.picking import IMU_KINDS
@@ -94,7 +95,8 @@ def _losses(summaries: Sequence[SignalSummary]) -> list[str]:
         if summary.lost:
             names[summary.lost].append(summary.name)
     sentences = [
-        f"{_few(names[lost])}: {lost:,} {'sample was' if lost == 1 else 'samples were'} dropped, and not filled in."
+        f"{some(names[lost], _MOST_NAMES_SHOWN)}: "
+        f"{lost:,} {'sample was' if lost == 1 else 'samples were'} dropped, and not filled in."
         for lost in sorted(names, reverse=True)
     ]
     if len(sentences) > _MOST_LOSSES_SHOWN:
@@ -111,8 +113,3 @@ def _imu_cautions(contents: Contents) -> list[str]:
             "The acceleration has gravity removed. The analyses work best on raw acceleration and angular velocity."
         ]
     return ["The file holds no acceleration, which the analyses of an IMU need."]
-
-
-def _few(names: Sequence[str]) -> str:
-    others = len(names) - _MOST_NAMES_SHOWN
-    return ", ".join(names[:_MOST_NAMES_SHOWN]) + (f" and {others} more" if others > 0 else "")

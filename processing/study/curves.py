@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.recording import FloatArray
 from processing.study.fields import Keys, checking, limb_of
 from processing.study.headers import column_name
 from processing.study.metric_names import metric_from_name
 from processing.study.model import Entered
-from processing.study.sheets import Sheet, some
+from processing.study.sheets import Sheet
 from processing.text import parse_number
 from processing.vocabulary import TrialKey
 

@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from processing.phrases import some
 from processing.study.dates import read_dates
 from processing.study.fields import choice, warn_of_lookalikes
 from processing.study.headers import UNITS_PER_OWN, body_column
 from processing.study.model import Cells
-from processing.study.sheets import Row, Sheet, quoted, some
+from processing.study.sheets import Row, Sheet, quoted
 from processing.study.words import SEX_WORDS, YES_OR_NO, squashed
 
 CellReader = Callable[[Row], str | float | None]

@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.study.headers import column_name
-from processing.study.sheets import Row, Sheet, quoted, some
+from processing.study.sheets import Row, Sheet, quoted
 from processing.study.words import LIMB_WORDS, OTHER_SIDE_WORDS, TASK_WORDS, squashed
 from processing.vocabulary import ROLE_SIDES, SIDES, TASK_LABELS, TrialKey
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.recording import FloatArray
 from processing.stats.arrays import Bools
 from processing.study.koos_scores import (
@@ -19,7 +20,7 @@ from processing.study.koos_scores import (
     subscale_scores,
 )
 from processing.study.questions import KOOS_CODING, Unanswered
-from processing.study.sheets import Row, Sheet, some
+from processing.study.sheets import Row, Sheet
 
 # About five forms. With fewer answers than this, their spread says little about their coding.
 _TELLING_ANSWERS = 200

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.study.grids import Grid
 from processing.study.headers import column_name, own_columns
 from processing.study.metric_names import split_unit
 from processing.study.model import Study
 from processing.study.questions import sheet_question
-from processing.study.sheets import Sheet, quoted, some
+from processing.study.sheets import Sheet, quoted
 from processing.study.words import LIMB_WORDS
 from processing.text import is_blank, parse_number
 

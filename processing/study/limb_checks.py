@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from processing.phrases import some
 from processing.study.fields import limb_of
 from processing.study.metric_names import SYMMETRY_WORDS, split_unit
 from processing.study.model import Entered
-from processing.study.sheets import Sheet, some
+from processing.study.sheets import Sheet
 from processing.vocabulary import ROLE_SIDES, SIDES, TrialKey
 
 # Limbs that were rounded to two or three figures move their ratio by up to this much.

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.recording import FloatArray
 from processing.study.fields import Keys, checking, limb_of
 from processing.study.koos import KoosScores
@@ -14,7 +15,7 @@ from processing.study.koos_scores import KOOS_METRICS
 from processing.study.limb_checks import check_limbs
 from processing.study.metric_names import metric_from_name
 from processing.study.model import Entered
-from processing.study.sheets import Row, Sheet, some
+from processing.study.sheets import Row, Sheet
 from processing.vocabulary import TrialKey
 
 # Dates and REDCap's own bookkeeping, which can look like numbers.

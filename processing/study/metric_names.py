@@ -3,6 +3,7 @@
 import re
 
 from processing.analyses.base import Metric
+from processing.phrases import sentence_case
 
 # Longer endings come first, since `_m_s` also ends in `_s`.
 _UNITS = {
@@ -28,7 +29,7 @@ def metric_from_name(name: str, header: str = "") -> Metric:
     stem, ending = split_unit(name)
     words = stem.split("_")
     label = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in words).replace("ACL RSI", "ACL-RSI")
-    label = label[:1].upper() + label[1:] if _PLAIN_NAME.fullmatch(name) else header or name
+    label = sentence_case(label) if _PLAIN_NAME.fullmatch(name) else header or name
     unit = _UNITS.get(ending, "")
     if SYMMETRY_WORDS.search(name):
         return Metric(name, label, unit, symmetry="none")

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Collection
 
+from processing.phrases import some
 from processing.study.details import CellReader, date_reader, detail_readers, read_cells
 from processing.study.fields import OTHER_SIDE, Keys, checking, participant_of, warn_of_lookalikes
 from processing.study.model import Cells
-from processing.study.sheets import Row, Sheet, quoted, some
+from processing.study.sheets import Row, Sheet, quoted
 from processing.study.words import LIMB_WORDS, OTHER_SIDE_WORDS, squashed
 from processing.vocabulary import SIDES
 

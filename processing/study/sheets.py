@@ -1,7 +1,7 @@
 """A table's columns by name, and rows that know their line."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import product
@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.recording import FloatArray
 from processing.study.headers import own_columns
 from processing.study.model import Study
@@ -23,17 +24,10 @@ _BLANKS = frozenset(
 _FORMULA_ERRORS = frozenset({"#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"})
 _DOMINANT = frozenset({"D", "d", "Dom", "dom", "DOM", "Dominant", "dominant"})
 _LONGEST_QUOTE = 60
-_MOST_LISTED = 8
 
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…")
-
-
-def some(names: Collection[str]) -> str:
-    """The first few, for a message."""
-    rest = len(names) - _MOST_LISTED
-    return ", ".join(list(names)[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
 @dataclass

@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from processing.errors import InputError
+from processing.phrases import some
 from processing.study.folder import Tables
 from processing.study.headers import body_column, column_name
 from processing.study.mapping import AT_VISIT, MEASURE, PERSON, ColumnMapping, Meaning
-from processing.study.sheets import Sheet, quoted, some
+from processing.study.sheets import Sheet, quoted
 from processing.vocabulary import TrialKey
 
 Columns = dict[str, Sequence[str]]

@@ -1,0 +1,26 @@
+"""Small pieces of English that messages and labels share."""
+
+from collections.abc import Collection
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
+
+
+def some(names: Collection[str], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    rest = len(names) - most
+    return ", ".join(list(names)[:most]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def sentence_case(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]
+
+
+def mid_sentence(phrase: str) -> str:
+    return phrase[:1].lower() + phrase[1:]
+
+
+def words(name: str) -> str:
+    """A code such as `take_off`, as a label."""
+    return sentence_case(name.replace("_", " "))
