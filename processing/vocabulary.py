@@ -15,6 +15,10 @@ IMU_SENSORS = ("foot", "shank", "thigh", "lumbar")
 SENSORS = (*IMU_SENSORS, "emg", "angles", "force", "mocap")
 SIDES = ("left", "right")
 ROLE_SIDES = ("injured", "uninjured")
+SIDE_WORDS = {"l": "left", "lt": "left", "left": "left", "r": "right", "rt": "right", "right": "right"}
+PLANES = ("sagittal", "frontal", "axial")
+# A curve has one for each per cent of its cycle or phase, from 0 to 100.
+CURVE_POINTS = 101
 
 
 class TrialKey(NamedTuple):

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.recording import FloatArray
+from processing.vocabulary import SIDE_WORDS
 
-PLANES = ("sagittal", "frontal", "axial")
-SIDES = {"l": "left", "lt": "left", "left": "left", "r": "right", "rt": "right", "right": "right"}
 PARTS = frozenset(
     "foot ankle shank knee thigh hip pelvis lumbar trunk thorax thoracic spine neck head shoulder elbow wrist".split()  # noqa: SIM905
 )
@@ -31,14 +30,14 @@ _FILLERS = frozenset({"angle", "angles", "joint", "int", "internal"})
 
 
 def side_in(words: Sequence[str]) -> str:
-    return next((SIDES[word] for word in words if word in SIDES), "")
+    return next((SIDE_WORDS[word] for word in words if word in SIDE_WORDS), "")
 
 
 def angle_name(words: Sequence[str]) -> tuple[str, int] | None:
     """A name such as `left_knee_sagittal` and the sign that makes flexion positive, if every word is understood."""
     parts = [word for word in words if word in PARTS]
     movements = [_MOVEMENTS[word] for word in words if word in _MOVEMENTS]
-    known = (PARTS, _MOVEMENTS, SIDES, _OUTWARD, _FILLERS)
+    known = (PARTS, _MOVEMENTS, SIDE_WORDS, _OUTWARD, _FILLERS)
     if len(parts) != 1 or not all(any(word in group for group in known) for word in words):
         return None
     if not movements and parts[0] not in ("hip", "knee", "ankle"):

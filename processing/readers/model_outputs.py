@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.readers.anatomy import PLANES, SIDES, flexion_sign
+from processing.readers.anatomy import flexion_sign
 from processing.readers.contents import Clock, Contents
 from processing.readers.units import Unit
 from processing.recording import UNITS, FloatArray, SignalKind
+from processing.vocabulary import PLANES, SIDE_WORDS
 
 _LABEL = re.compile(
     r"(?:(?P<side>left|right|l|r)[ _.]?)?"
@@ -62,7 +63,7 @@ def _name(output: Output) -> str | None:
     if match is None:
         return None
     part = match["part"].lower().replace("_", "")
-    side = SIDES[match["side"][0].lower()] if match["side"] else ""
+    side = SIDE_WORDS[match["side"][0].lower()] if match["side"] else ""
     load = "" if output.unit.dimension == "angle" else output.unit.dimension
     return "_".join(filter(None, (side, _PARTS.get(part, part), load)))
 

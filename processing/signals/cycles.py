@@ -8,8 +8,8 @@ import numpy as np
 from processing.recording import BoolArray, Event, FloatArray, IntArray, Signal
 from processing.signals.arrays import runs
 from processing.signals.imu import LONGEST_BRIDGED_LOSS_S
+from processing.vocabulary import CURVE_POINTS
 
-POINTS = 101
 CONTACT_FORCE_N = 20.0
 
 # A switch that bounces, or a force that hovers about its threshold, changes state for less than this.
@@ -115,4 +115,4 @@ def recorded_throughout(time_s: FloatArray, start_s: FloatArray, end_s: FloatArr
 
 def normalise(time_s: FloatArray, values: FloatArray, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
     """A row of 101 points for each span, by linear interpolation of a scalar signal."""
-    return np.asarray(np.interp(np.linspace(start_s, end_s, POINTS, axis=1), time_s, values))
+    return np.asarray(np.interp(np.linspace(start_s, end_s, CURVE_POINTS, axis=1), time_s, values))

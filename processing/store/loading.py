@@ -13,8 +13,8 @@ from processing.analyses.base import Metric
 from processing.snapshot import Snapshot
 from processing.store.codec import decode_metric
 from processing.store.visit_order import listings_of, order_visits
+from processing.vocabulary import CURVE_POINTS
 
-CURVE_POINTS = 101
 # Where sources give one name to different things, the first of these that is present keeps the name.
 _TABLES_BY_PRIORITY = ("recordings", "koos", "curves", "measures")
 
@@ -32,7 +32,9 @@ def build_snapshot(
     value_runs = results.values["run"]
     value_codes = catalogue.separate_sources(value_runs, results.values["metric_code"])
     curve_runs = results.curves["run"].to_numpy()
-    curve_codes = catalogue.separate_sources(curve_runs, catalogue.names().get_indexer(pd.Index(results.curves["variable"])))
+    curve_codes = catalogue.separate_sources(
+        curve_runs, catalogue.names().get_indexer(pd.Index(results.curves["variable"]))
+    )
     names = catalogue.names()
     values = {
         "run": value_runs,

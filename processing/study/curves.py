@@ -13,9 +13,8 @@ from processing.study.metric_names import metric_from_name
 from processing.study.model import Entered
 from processing.study.sheets import Sheet
 from processing.text import parse_number
-from processing.vocabulary import TrialKey
+from processing.vocabulary import CURVE_POINTS, TrialKey
 
-_POINTS = 101
 # R turns the header 50 into X50.
 _AROUND_PERCENT = re.compile(r"^(x|pct|p)_?| ?%$", re.IGNORECASE)
 
@@ -49,9 +48,9 @@ def read_curves(sheet: Sheet) -> None:
 def _point_columns(sheet: Sheet) -> list[str]:
     percents = {name: parse_number(_AROUND_PERCENT.sub("", header)) for name, header in sheet.headers.items()}
     found = sorted((percent, name) for name, percent in percents.items() if percent is not None)
-    if [percent for percent, _ in found] != list(range(_POINTS)):
+    if [percent for percent, _ in found] != list(range(CURVE_POINTS)):
         has = f"{len(found)} from {found[0][0]:g} to {found[-1][0]:g}" if found else "none"
-        cause = f"a curve needs the {_POINTS} columns 0 to 100, and the header has {has}"
+        cause = f"a curve needs the {CURVE_POINTS} columns 0 to 100, and the header has {has}"
         raise InputError(sheet.file, cause, sheet.header_line)
     columns = [name for _, name in found]
     known = (*columns, *TrialKey._fields, "variable")

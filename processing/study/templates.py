@@ -4,6 +4,7 @@ import io
 import zipfile
 
 from processing.study.koos_scores import SUBSCALES
+from processing.vocabulary import CURVE_POINTS
 
 HEADERS = {
     "participants": ["participant", "group", "sex", "age", "mass_kg", "height_m", "dominant_side", "injured_side"],
@@ -11,7 +12,7 @@ HEADERS = {
     "recordings": ["participant", "visit", "task", "condition", "side", "trial", "sensor", "file", "rate_hz", "device"],
     "measures": ["participant", "visit", "side", "task", "trial", "tape_distance_m", "quadriceps_nm_kg", "ikdc"],
     "koos": ["participant", "visit", *(item for subscale in SUBSCALES for item in subscale.items)],
-    "curves": ["participant", "visit", "side", "task", "trial", "variable", *map(str, range(101))],
+    "curves": ["participant", "visit", "side", "task", "trial", "variable", *map(str, range(CURVE_POINTS))],
 }
 
 

@@ -10,12 +10,13 @@ from processing.analyses.coordination import metrics
 from processing.analyses.coordination.metrics import Angle, Coupling, Quantity
 from processing.recording import BoolArray, FloatArray
 from processing.signals import coupling as coupled
-from processing.signals.cycles import POINTS, GaitCycles
+from processing.signals.cycles import GaitCycles
 from processing.stats.arrays import mean
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg, unwrapped_deg
+from processing.vocabulary import CURVE_POINTS
 
 # The middle of each vector, as a share of the cycle.
-_MIDDLES = (np.arange(POINTS - 1) + 0.5) / (POINTS - 1)
+_MIDDLES = (np.arange(CURVE_POINTS - 1) + 0.5) / (CURVE_POINTS - 1)
 
 
 @dataclass(frozen=True, eq=False)

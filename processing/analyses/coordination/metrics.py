@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from processing.analyses.base import Metric
 from processing.errors import KneelabError
+from processing.vocabulary import PLANES
 
-PLANES = ("sagittal", "frontal", "axial")
 JOINTS = ("hip", "knee", "ankle")
 PHASES = {"cycle": "Whole cycle", "stance": "Stance", "swing": "Swing"}
 

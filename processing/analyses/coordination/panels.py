@@ -8,10 +8,10 @@ from processing.analyses.coordination.measures import Coordination
 from processing.recording import FloatArray, Signal
 from processing.signals.arrays import runs
 from processing.signals.coupling import short_vectors
-from processing.signals.cycles import POINTS
+from processing.vocabulary import CURVE_POINTS
 
 _CYCLE = "Gait cycle (%)"
-_PERCENT = np.arange(POINTS - 1, dtype=np.float64)
+_PERCENT = np.arange(CURVE_POINTS - 1, dtype=np.float64)
 # More would hide one another, and the trial view would thin them out.
 _MOST_STRIDES_DRAWN = 30
 

@@ -13,6 +13,7 @@ from processing.analyses.emg.channel import EmgSettings as EmgSettings
 from processing.analyses.emg.channel import Fatigue, measure_fatigue
 from processing.recording import Event, Signal
 from processing.signals.arrays import moving_mean
+from processing.vocabulary import SIDE_WORDS
 
 SLOPE = Metric("emg_median_frequency_slope_hz_s", "EMG median frequency slope", "Hz/s", "higher", symmetry="none")
 INTERCEPT = Metric("emg_median_frequency_intercept_hz", "EMG median frequency intercept", "Hz", "neither", (30, 300))
@@ -21,7 +22,6 @@ NORMALISED_SLOPE = Metric(
 )
 DURATION = Metric("emg_contraction_s", "EMG contraction time", "s")
 
-_SIDE_WORDS = {"left": "left", "lt": "left", "l": "left", "right": "right", "rt": "right", "r": "right"}
 _SPECTRUM_SMOOTHING_HZ = 9.0
 
 
@@ -64,8 +64,8 @@ def _channels(signals: Sequence[Signal], trial_side: str) -> list[_Channel]:
     for signal in signals:
         plain = unicodedata.normalize("NFKD", signal.name).encode("ascii", "ignore").decode().lower()
         words = [word for word in re.findall("[a-z0-9]+", plain.removeprefix("emg")) if word != "emg"]
-        side = next((_SIDE_WORDS[word] for word in words if word in _SIDE_WORDS), trial_side)
-        name = "_".join(word for word in words if word not in _SIDE_WORDS)
+        side = next((SIDE_WORDS[word] for word in words if word in SIDE_WORDS), trial_side)
+        name = "_".join(word for word in words if word not in SIDE_WORDS)
         first = all(channel.side != side for channel in channels)
         seen[name, side] += 1
         if seen[name, side] > 1 or not (name or first):
