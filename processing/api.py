@@ -23,8 +23,8 @@ from processing.cohort.summaries import summary_table
 from processing.cohort.symmetry import CUTOFF_PCT, symmetry
 from processing.cohort.trajectories import trajectories
 from processing.cohort.waveforms import waveforms
-from processing.cohort.where import narrowed
 from processing.exports import metrics_table
+from processing.pipeline.written import AsWritten
 from processing.snapshot import Snapshot
 from processing.store import Store
 
@@ -210,8 +210,7 @@ class Study:
             raise TypeError(
                 f"Unknown keyword {unknown[0]!r}. Every question takes: {', '.join(Choices.__annotations__)}."
             )
-        snapshot = self._store.snapshot()
-        defaults = Selection()
+        written, defaults = AsWritten(self._store), Selection()
         selection = replace(
             defaults,
             task=choices.get("task"),
@@ -226,7 +225,7 @@ class Study:
             control_limb=choices.get("control_limb", defaults.control_limb),
             control_visit=_text(choices.get("control_visit")),
         )
-        return snapshot, narrowed(snapshot, selection, _names(choices.get("where")))
+        return written.snapshot, written.selection(selection, _names(choices.get("where")))
 
 
 def _text(name: object) -> str | None:

@@ -179,10 +179,10 @@ class _Export:
         self, where: list[str] | None, summary: str, skip_flagged: bool, visit: str | None = None
     ) -> "Selection":
         from processing.cohort.selection import Selection
-        from processing.cohort.where import narrowed
+        from processing.pipeline.written import AsWritten
 
         selection = Selection(visit=visit, summary=summary, include_flagged=not skip_flagged)
-        return narrowed(self.snapshot, selection, where) if where else selection
+        return AsWritten(self.store).selection(selection, where) if where else selection
 
     def write_trials(self, table: "pd.DataFrame") -> None:
         from dashboard.export.spreadsheets import write_csv

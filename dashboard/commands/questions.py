@@ -203,14 +203,11 @@ def correlate(
 
 
 def _open(store: Path, selection: Selection, where: list[str] | None) -> "tuple[Snapshot, Selection, AsWritten]":
-    from processing.cohort.where import narrowed
     from processing.pipeline.written import AsWritten
     from processing.store import Store
 
-    opened = Store(store)
-    snapshot, written = opened.snapshot(), AsWritten(opened)
-    conditions = [written.condition(condition) for condition in where or ()]
-    return snapshot, narrowed(snapshot, written.selection(selection), conditions), written
+    written = AsWritten(Store(store))
+    return written.snapshot, written.selection(selection, where), written
 
 
 def _format(as_json: bool, as_csv: bool) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from processing.cohort.selection import FACTORS, Selection
+from processing.cohort.where import narrowed
 from processing.pipeline.holdings import kept_mappings
 from processing.store import Store
 from processing.study.headers import column_name, stored_name
@@ -19,27 +20,30 @@ class AsWritten:
     """Whatever is not found is passed on as it is, to be refused with the choices."""
 
     def __init__(self, store: Store) -> None:
-        self._store, snapshot = store, store.snapshot()
-        self._metrics = snapshot.metrics
-        self._columns = {*FACTORS, *snapshot.participants.columns, *snapshot.visits.columns}
+        self._store, self.snapshot = store, store.snapshot()
+        self._columns = {*FACTORS, *self.snapshot.participants.columns, *self.snapshot.visits.columns}
 
     def metric(self, written: str) -> str:
         """Or a numeric column, which can stand in for one as an outcome."""
-        names = {*self._metrics, *self._columns}
+        names = {*self.snapshot.metrics, *self._columns}
         candidates = (self._find(written, names), score_named(column_name(written)) or "")
         return next((name for name in candidates if name in names), written)
 
     def metrics(self, written: Sequence[str] | None) -> list[str] | None:
         return None if written is None else [self.metric(each) for each in written]
 
-    def selection(self, selection: Selection) -> Selection:
+    def selection(self, selection: Selection, conditions: Sequence[str] | None) -> Selection:
+        """In the store's names, and narrowed by conditions such as `Sex=F`."""
+        return narrowed(self.snapshot, self._renamed(selection), [self._condition(each) for each in conditions or ()])
+
+    def _renamed(self, selection: Selection) -> Selection:
         by = selection.by and self._find(selection.by, self._columns)
         covariates = tuple(self._find(name, self._columns) for name in selection.covariates)
         return replace(
             selection, by=by, covariates=covariates, levels=tuple(_level(by, each) for each in selection.levels)
         )
 
-    def condition(self, written: str) -> str:
+    def _condition(self, written: str) -> str:
         if not (match := _CONDITION.fullmatch(written)):
             return written
         column = self._find(match[1], self._columns)

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import html
 
+from processing import Study
 from processing.exports.variable_names import variable_names
 from processing.pipeline import import_study
 from processing.store import Store
@@ -146,3 +147,9 @@ def test_a_name_does_not_depend_on_the_order_of_the_columns():
     assert variable_names(labels) == variable_names(labels[::-1])[::-1]
     assert variable_names(labels)[3] == "grosse_pct"
     assert variable_names(labels)[4].endswith("_injured")
+
+
+def test_a_condition_may_use_the_words_of_the_study_s_own_table(export, path):
+    assert set(export("wide", "--where", "Injured side=L")["participant"]) == {"007"}
+    values = Study(path).describe("hop_m", visit="6 mo", where="Injured side=L")
+    assert list(values["n"]) == [1]
