@@ -12,6 +12,8 @@ IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 
 GRAVITY_M_S2 = 9.80665
+# No gyroscope worn on the body reads more than 4,000 °/s, and no segment keeps up 2,000 °/s.
+IMPOSSIBLE_RATE_RAD_S = 35.0
 
 SignalKind = Literal[
     "acceleration",

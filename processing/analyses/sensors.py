@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from processing.analyses.base import Flag, Trial, UnusableTrial
-from processing.recording import GRAVITY_M_S2, BoolArray, Recording, Signal
+from processing.recording import GRAVITY_M_S2, IMPOSSIBLE_RATE_RAD_S, BoolArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude
 from processing.signals.imu import Imu, gyroscope_bias, on_even_clock
 from processing.signals.rotations import UP, inverse, rotate
 
 _SHORTEST_RECORDING_S = 0.3
 _LOWEST_RATE_HZ = 10.0
-# No gyroscope worn on the body reads more than 4,000 °/s, and no segment keeps up 2,000 °/s.
-_IMPOSSIBLE_RATE_RAD_S = 35.0
 _RESTING_TOLERANCE = 0.08
 _RESTING_RAD_S = 0.2
 
@@ -50,6 +48,11 @@ def low_rate_flags(imu: Imu, sensor: str, needed_hz: float) -> tuple[Flag, ...]:
     return (Flag("low_rate", message),)
 
 
+def require_rate(imu: Imu, sensor: str, lowest_hz: float) -> None:
+    for flag in low_rate_flags(imu, sensor, lowest_hz):
+        raise UnusableTrial(flag.code, flag.message)
+
+
 def _measured(signal: Signal | None, sensor: str, quantity: str) -> Signal:
     """The signal without its empty samples, which then count as lost."""
     if signal is None or signal.values.shape[1:] != (3,):
@@ -83,7 +86,7 @@ def _with_gravity(recording: Recording, sensor: str) -> Signal | None:
 
 
 def _in_radians(angular_velocity: Signal, sensor: str) -> tuple[Signal, tuple[Flag, ...]]:
-    if np.mean(magnitude(angular_velocity.values) > _IMPOSSIBLE_RATE_RAD_S) < 0.02:
+    if np.mean(magnitude(angular_velocity.values) > IMPOSSIBLE_RATE_RAD_S) < 0.02:
         return angular_velocity, ()
     message = f"The {sensor} sensor's angular velocity is too large to be in rad/s, so it was read as °/s."
     return replace(angular_velocity, values=np.radians(angular_velocity.values)), (Flag("units", message),)

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing.readers.columns import Series
 from processing.readers.contents import Contents
-from processing.recording import GRAVITY_M_S2, FloatArray
+from processing.recording import GRAVITY_M_S2, IMPOSSIBLE_RATE_RAD_S, FloatArray
 
 # The factor that mends each mistake, and the mistake in words.
 _ACCELERATION_MISTAKES = {
@@ -17,8 +17,6 @@ _ACCELERATION_MISTAKES = {
     1 / GRAVITY_M_S2: "in m/s² where g was expected",
     1000.0: "a thousand times too small",
 }
-# No segment keeps up 2,000 °/s.
-_IMPOSSIBLE_RAD_S = 35.0
 # The scatter of the acceleration vector, in g, of a sensor that hardly tilts and of one that is thrown about.
 _QUIET_G, _LIVELY_G = 0.15, 0.3
 
@@ -103,8 +101,8 @@ def _checked_rotation(contents: Contents, series: Series, acceleration: Series |
     gravity = _present(acceleration.values) if acceleration and acceleration.kind == "acceleration" else values[:0]
     scatter_g = float(np.linalg.norm(gravity.std(axis=0))) / GRAVITY_M_S2 if len(gravity) and gravity.any() else np.nan
     whose = _whose(series, "angular velocity")
-    if np.mean(sizes > _IMPOSSIBLE_RAD_S) >= 0.02 or sizes.max() > 4 * _IMPOSSIBLE_RAD_S:
-        too_large = np.mean(sizes > _IMPOSSIBLE_RAD_S) >= 0.002
+    if np.mean(sizes > IMPOSSIBLE_RATE_RAD_S) >= 0.02 or sizes.max() > 4 * IMPOSSIBLE_RATE_RAD_S:
+        too_large = np.mean(sizes > IMPOSSIBLE_RATE_RAD_S) >= 0.002
     else:
         too_large = scatter_g < _QUIET_G and _tilts_far(values, gravity.mean(axis=0), series.clock.rate_hz)
     if too_large:

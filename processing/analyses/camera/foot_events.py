@@ -6,12 +6,12 @@ import numpy as np
 
 from processing.recording import FloatArray
 from processing.signals.arrays import first_crossing, magnitude, moving_mean, refined_peak, runs
+from processing.signals.rests import QUASI_STANCE_RAD_S
 
 _STILL_M_S, _SHORTEST_STILL_S = 0.08, 0.2
 # A flight carries the foot this far, and lifts all of it by this much more than the tolerance.
 _SHORTEST_HOP_M, _LOWEST_FLIGHT_M = 0.1, 0.005
 _LONGEST_SETTLING_S = 0.05
-_QUASI_STANCE_RAD_S = 4.0
 # Markers closer than this turn the cameras' noise into rotation.
 _SHORTEST_LEVER_M = 0.03
 _OUTER_STANCE_S = 1.0
@@ -56,7 +56,7 @@ def _next_minimum(height_m: FloatArray, first: int, rate_hz: float) -> float:
 
 def mid_stances(position_m: FloatArray, flights: FloatArray, rate_hz: float) -> list[int]:
     """The middle of the longest time under 4 rad/s in each contact, including those before and after the hops."""
-    calm = _angular_speed_rad_s(position_m, rate_hz) < _QUASI_STANCE_RAD_S
+    calm = _angular_speed_rad_s(position_m, rate_hz) < QUASI_STANCE_RAD_S
     margin = _OUTER_STANCE_S * rate_hz
     edges = np.clip([flights[0, 0] - margin, *flights.ravel(), flights[-1, 1] + margin], 0, len(calm) - 1)
     middles = []

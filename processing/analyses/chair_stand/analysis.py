@@ -16,7 +16,7 @@ from processing.analyses.chair_stand.track import (
     VerticalTrack,
     vertical_tracks,
 )
-from processing.analyses.sensors import low_rate_flags, prepare_imu
+from processing.analyses.sensors import prepare_imu, require_rate
 from processing.recording import GRAVITY_M_S2, Event, FloatArray
 from processing.signals.arrays import moving_mean
 from processing.signals.imu import Imu
@@ -52,8 +52,7 @@ class _Stand(NamedTuple):
 
 def chair_tracks(trial: Trial) -> tuple[Imu, list[VerticalTrack], tuple[Flag, ...]]:
     imu, flags = prepare_imu(trial, "lumbar")
-    if too_slow := low_rate_flags(imu, "lumbar", _LOWEST_RATE_HZ):
-        raise UnusableTrial(too_slow[0].code, too_slow[0].message)
+    require_rate(imu, "lumbar", _LOWEST_RATE_HZ)
     tracks = vertical_tracks(imu)
     if not tracks:
         raise UnusableTrial("too_short", "The lumbar recording has no stretch long enough to hold a stand.")

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from processing.analyses.base import Analysis, Flag, Panel, Result, Trace, Trial, UnusableTrial, Value
+from processing.analyses.base import Analysis, Flag, Panel, Result, Trace, Trial, Value
 from processing.analyses.hop.detection import HOP_COUNTS
 from processing.analyses.lumbar.metrics import AXES, PHASES, peak_force
 from processing.analyses.lumbar.phases import find_flights, find_phases
-from processing.analyses.sensors import low_rate_flags, prepare_imu
+from processing.analyses.sensors import low_rate_flags, prepare_imu, require_rate
 from processing.recording import GRAVITY_M_S2, Event, FloatArray, IntArray
 from processing.signals.arrays import integrate, magnitude
 from processing.signals.filters import low_pass
@@ -57,8 +57,7 @@ def analyse_lumbar(trial: Trial, settings: LumbarSettings) -> Result:
     phases nor what is taken from each, nor whether gravity is included, so those are this analysis's own choices.
     """
     imu, flags = prepare_imu(trial, "lumbar")
-    if too_slow := low_rate_flags(imu, "lumbar", _LOWEST_RATE_HZ):
-        raise UnusableTrial(too_slow[0].code, too_slow[0].message)
+    require_rate(imu, "lumbar", _LOWEST_RATE_HZ)
     flags += low_rate_flags(imu, "lumbar", _NEEDED_RATE_HZ)
     stretches = [_examined(stretch) for stretch in imu.stretches(_SHORTEST_STRETCH_S)]
     expected = HOP_COUNTS[trial.task]

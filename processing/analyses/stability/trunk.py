@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from processing.analyses.base import Analysis, Flag, Metric, Panel, Result, Trace, Trial, UnusableTrial, Value
-from processing.analyses.sensors import low_rate_flags, prepare_imu
+from processing.analyses.sensors import prepare_imu, require_rate
 from processing.analyses.stability.bout import AXES, Bout, autocorrelation, steady_bout
 from processing.recording import FloatArray
 from processing.signals.arrays import magnitude, moving_mean
@@ -58,8 +58,7 @@ def analyse_trunk(trial: Trial, settings: TrunkSettings) -> Result:
     signal; here it is filtered and resampled first, since otherwise two sensors' values could not be compared.
     """
     imu, flags = prepare_imu(trial, "lumbar")
-    if too_slow := low_rate_flags(imu, "lumbar", _LOWEST_RATE_HZ):
-        raise UnusableTrial(too_slow[0].code, too_slow[0].message)
+    require_rate(imu, "lumbar", _LOWEST_RATE_HZ)
     bout = steady_bout(imu)
     if bout.strides < _FEWEST_STRIDES:
         raise UnusableTrial("few_strides", _too_few(bout, [f"every measure of the trunk needs {_FEWEST_STRIDES}"]))
