@@ -9,6 +9,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session")
+def small_study(tmp_path_factory):
+    """The store of `tests.dashboard.study`, built once. It is to be copied, and never opened where it is."""
+    from tests.dashboard.study import build_store
+
+    return build_store(tmp_path_factory.mktemp("small_study"))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup():
     return (yield from _skip_without_reference_data())

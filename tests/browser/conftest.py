@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.viewer import Viewer, serving
-from tests.dashboard.study import build_store
 
 QUIET = [
     "--disable-gpu",
@@ -30,9 +29,9 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def store_path(tmp_path_factory):
+def store_path(small_study, tmp_path_factory):
     """Shared, so not to be changed: a test that writes takes `own_site`."""
-    return build_store(tmp_path_factory.mktemp("browser"))
+    return shutil.copy(small_study, tmp_path_factory.mktemp("browser") / "study.duckdb")
 
 
 @pytest.fixture(scope="session")

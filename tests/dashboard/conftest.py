@@ -5,13 +5,12 @@ import pytest
 from dashboard.address import Address
 from dashboard.pages import open_view
 from processing.store import Store
-from tests.dashboard.study import build_store
 
 
 @pytest.fixture(scope="session")
-def store(tmp_path_factory):
+def store(small_study, tmp_path_factory):
     """Shared, so not to be changed."""
-    return Store(build_store(tmp_path_factory.mktemp("pages")))
+    return Store(shutil.copy(small_study, tmp_path_factory.mktemp("pages") / "study.duckdb"))
 
 
 @pytest.fixture

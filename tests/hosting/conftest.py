@@ -6,7 +6,6 @@ import pytest
 from dashboard.app import create_app
 from dashboard.auth import passwords
 from processing.store import Store
-from tests.dashboard.study import build_store
 from tests.hosting.site import PREFIX, add_user, log_in
 
 
@@ -18,9 +17,9 @@ def quick_hashes():
 
 
 @pytest.fixture(scope="package")
-def stores(tmp_path_factory, quick_hashes):
+def stores(small_study, tmp_path_factory, quick_hashes):
     """One without accounts, and one with the editor eve and the viewer vic. Not to be changed."""
-    plain = build_store(tmp_path_factory.mktemp("hosting"))
+    plain = shutil.copy(small_study, tmp_path_factory.mktemp("hosting") / "study.duckdb")
     guarded = shutil.copy(plain, plain.with_name("guarded.duckdb"))
     add_user(guarded, "eve")
     add_user(guarded, "vic")
