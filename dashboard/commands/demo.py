@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -86,14 +87,30 @@ def _build(store: Path, size: int) -> None:
         with progress_bar() as progress:
             write_study(workshop / "study", size=size, progress=progress)
             report = import_study(workshop / "study", workshop / store.name, progress)
-        if report.refusals:
-            raise KneelabError(f"The demo could not be built: {report.refusals[0]}")
+            if report.refusals:
+                raise KneelabError(f"The demo could not be built: {report.refusals[0]}")
+            _add_models(workshop / store.name, progress)
         add_demo_deck(Store(workshop / store.name))
         # A log left by a killed writer of the old store would be replayed into the new one.
         store.with_name(f"{store.name}.wal").unlink(missing_ok=True)
         (workshop / store.name).replace(store)
     finally:
         shutil.rmtree(workshop, ignore_errors=True)
+
+
+def _add_models(path: Path, progress: Callable[[str, int, int], None]) -> None:
+    """A very small demo has too few people on the force plates, and goes without."""
+    from processing.kinetics.overview import overview
+    from processing.kinetics.recipes import FEWEST_PEOPLE, Recipe
+    from processing.store import Store
+
+    store = Store(path)
+    teachers = overview(store, store.snapshot()).teachers
+    for task in ("walk", "triple_hop"):
+        if teachers.get(task, 0) >= FEWEST_PEOPLE:
+            from processing.kinetics.training import Request, train_and_predict
+
+            train_and_predict(store, Request(task, Recipe()), progress)
 
 
 def _stamp(size: int) -> bytes:

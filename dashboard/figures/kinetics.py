@@ -37,7 +37,7 @@ def curves_figure(lines: Sequence[Line], output: Output, phase: str) -> PlotlyFi
         [*bands, *(_line(line, output.unit) for line in lines)],
         showlegend=True,
         xaxis=theme.axis(f"{formats.sentence_case(PHASE_LABELS[phase])} (%)", range=[0, 100], dtick=20),
-        yaxis=theme.axis(f"{output.label} ({output.unit})"),
+        yaxis=theme.upright_axis(f"{output.label} ({output.unit})"),
     )
 
 

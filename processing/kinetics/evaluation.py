@@ -82,7 +82,7 @@ def usable(recipe: Recipe, examples: Examples) -> Examples:
         lacking = f"{most} have" if most else f"nobody has its outputs ({', '.join(recipe.kind.outputs)}) and"
         raise KneelabError(f"{recipe.model} needs {FEWEST_PEOPLE} people to learn from; {lacking} usable recordings.")
     kept = examples.with_outputs(outputs)
-    kept = kept.rows(kept.known.any(axis=1))
+    kept = kept.rows(kept.known.sum(axis=1) > 0)
     places, person = np.unique(kept.person, return_inverse=True)
     names = tuple(kept.people[place] for place in places)
     return Examples(kept.inputs, kept.targets, kept.duration_s, person, names, kept.outputs)

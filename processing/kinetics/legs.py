@@ -138,14 +138,14 @@ def _virtual_legs(trial: Trial, setup: Setup) -> list[Leg]:
 
 
 def _real_imu(trial: Trial, sensor: str, gyroscope: bool) -> tuple[Imu, tuple[Flag, ...]]:
-    """A running leg is never calm enough for the usual check of its units, so its mean size is checked instead."""
+    """A leg in gait may never be calm enough for the usual check of units, and then its mean size is checked."""
     recording = trial.recordings.get(sensor)
     acceleration = recording and recording.first("acceleration")
     turning = recording and recording.first("angular_velocity")
     try:
         imu, flags = prepare_imu(trial, sensor)
     except UnusableTrial as unusable:
-        excusable = (unusable.flag.code == "units" and trial.task == "run") or not (gyroscope or turning)
+        excusable = (unusable.flag.code == "units" and trial.task in GAIT_TASKS) or not (gyroscope or turning)
         if not (excusable and acceleration and acceleration.values.shape[1:] == (3,)):
             raise
         size_g = float(np.mean(magnitude(acceleration.values))) / GRAVITY_M_S2

@@ -28,6 +28,7 @@ _STRIDE_S = {"walk": (0.7, 2.2), "run": (0.5, 1.0)}
 _STANCE_SHARE = {"walk": 0.62, "run": 0.36}
 _UNLIKE_NEIGHBOURS = 0.25
 _STEADY_SWINGS = 0.8
+_RUNNING_PUSH_S, _TOE_ROLL_S = 0.16, 0.08
 # Without a lumbar sensor nothing tells when the body starts or stops moving, so the phases get these lengths.
 _USUAL_PUSH_OFF_S, _USUAL_LANDING_S = 0.8, 0.7
 _LONGEST_PHASE_S = 2.5
@@ -109,20 +110,25 @@ def _contact_and_toe_off(task: str, sensor: str, rate: FloatArray, rate_hz: floa
     landing = int(np.argmax(rate[: max(len(rate) * 3 // 10, 1)]))
     contact = first_crossing(rate, 0.8 * rate[landing])
     lull = landing + int(np.argmin(rate[landing : len(rate) * 6 // 10 + 1]))
-    # A running leg goes on folding long after it has left the ground.
-    reach = round((0.16 if sensor == "foot" else 0.12) * rate_hz) if task == "run" else len(rate)
-    pushing = rate[lull : lull + reach]
-    if task == "run":
-        return contact, lull + first_crossing(pushing, rate[lull] + 0.85 * (pushing.max() - rate[lull]))
-    peak = int(np.argmax(pushing))
-    return contact, lull + peak + (first_crossing(-pushing[peak:], -0.7 * pushing[peak]) or 0.0)
+    if task == "walk":
+        peak = lull + int(np.argmax(rate[lull:]))
+        return contact, peak + first_crossing(-rate[peak:], -0.7 * rate[peak])
+    # A running leg goes on folding long after it has left the ground, so only the start of that turn is looked at.
+    pushing = rate[lull : lull + round(_RUNNING_PUSH_S * rate_hz)]
+    rise = pushing - pushing[0]
+    if sensor == "shank":
+        return contact, lull + first_crossing(rise, rise.max() / 2)
+    # As in the gait analysis, the foot's rate drops most sharply as the toes let go.
+    turning = lull + int(first_crossing(rise, 0.85 * rise.max()))
+    drops = -np.gradient(rate)[turning : turning + round(_TOE_ROLL_S * rate_hz)]
+    return contact, turning + refined_peak(drops, int(np.argmax(drops)))
 
 
 def _after_impacts(task: str, imu: Imu) -> Iterator[Window]:
     """With no gyroscope: from each stride's hardest jolt, for the share of the stride that stance usually takes."""
     slow = low_pass(imu.acceleration, 4.0, imu.rate_hz)
     slow -= slow.mean(axis=0)
-    likeness = sum(correlate(axis, axis)[len(axis) - 1 :] for axis in slow.T)
+    likeness = np.sum([correlate(axis, axis)[len(axis) - 1 :] for axis in slow.T], axis=0)
     shortest, longest = (round(limit_s * imu.rate_hz) for limit_s in _STRIDE_S[task])
     if len(imu) < 2 * shortest or likeness[shortest:longest].max() < 0.3 * likeness[0]:
         return

@@ -77,7 +77,7 @@ def digest(trials: Iterable[StoredTrial]) -> str:
 
 def groups_of(snapshot: Snapshot) -> dict[str, str]:
     people = snapshot.participants
-    cells = people["group"].dropna() if "group" in people else {}
+    cells = people["group"].dropna().to_dict() if "group" in people else {}
     return {str(who): f"{cell:g}" if isinstance(cell, float) else str(cell) for who, cell in cells.items()}
 
 

@@ -21,7 +21,7 @@ def virtual_imu(segment: Segment) -> Imu | None:
     The segment's rotation is the least-squares fit of its markers to their first frame, so the sensor's axes are as
     arbitrary as a real one's. Its accelerometer reads the second derivative of its place, plus gravity.
     """
-    seen = np.isfinite(segment.markers_m).all(axis=(1, 2)) & np.isfinite(segment.site_m).all(axis=1)
+    seen = np.isfinite(segment.markers_m.sum(axis=(1, 2)) + segment.site_m.sum(axis=1))
     parts = [slice(*run) for run in runs(seen).tolist() if run[1] - run[0] >= _SHORTEST_STRETCH_S * segment.rate_hz]
     if not parts:
         return None

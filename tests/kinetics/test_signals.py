@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from processing.analyses.base import Trial
+from processing.analyses.base import Trial, UnusableTrial
 from processing.kinetics.examples import pair_trial
 from processing.kinetics.features import ANGULAR_VELOCITY, LEVEL_ACCELERATION
 from processing.kinetics.legs import Setup, find_windows, inputs_of, legs_of
@@ -71,6 +71,19 @@ def test_stances_are_found_without_the_plate(setup, within_s):
     for window in windows:
         assert np.abs(truth.landing_s - window.start_s).min() < within_s
         assert np.abs(truth.take_off_s - window.end_s).min() < within_s
+
+
+def test_a_thigh_that_never_rests_is_not_taken_for_one_in_the_wrong_unit():
+    """Its rate passes through zero where its acceleration is far from gravity."""
+    time_s = np.arange(300) / 100
+    wave = np.sin(2 * np.pi * time_s)[:, None]
+    turning = Signal("gyr", "angular_velocity", time_s, wave * [0, 3, 0], 100)
+    felt = Signal("acc", "acceleration", time_s, (0.4 + 1.2 * wave**2) * [0, 0, GRAVITY_M_S2], 100)
+    setup = Setup(("thigh",), "thigh")
+    assert legs_of(Trial("walk", "left", {"thigh": Recording("test", (felt, turning))}), setup)
+    scaled = Recording("test", (replace(felt, values=1000 * felt.values), turning))
+    with pytest.raises(UnusableTrial, match="m/s²"):
+        legs_of(Trial("walk", "left", {"thigh": scaled}), setup)
 
 
 def test_a_virtual_sensor_on_a_turntable_reads_its_rate_and_centripetal_acceleration():

@@ -8,7 +8,19 @@ from pathlib import Path
 
 from tests.validation.reference import ReferenceMissing
 
-SECTIONS = ("cohorts", "tables", "formats", "gait", "hop", "lumbar", "chair_stand", "stability", "coordination", "emg")
+SECTIONS = (
+    "cohorts",
+    "tables",
+    "formats",
+    "gait",
+    "hop",
+    "lumbar",
+    "chair_stand",
+    "stability",
+    "coordination",
+    "emg",
+    "kinetics",
+)
 
 INTRODUCTION = """# Validation
 

@@ -62,4 +62,4 @@ def _standing(vertical_bw: FloatArray, rate_hz: float, window_s: float, largest_
     spells = runs(steady)
     lasting = (spells[:, 1] - spells[:, 0] >= _SHORTEST_STANDING_S * rate_hz) | (spells[:, 0] == half)
     # A recording may start or stop just beside the movement, and cut the standing short.
-    return spells[lasting | (spells[:, 1] == len(steady) - half)]
+    return np.asarray(spells[lasting | (spells[:, 1] == len(steady) - half)])

@@ -57,8 +57,8 @@ def _flattened(inputs: Inputs) -> FloatArray:
 
 def _ridge_path(x: torch.Tensor, y: torch.Tensor, shares: FloatArray) -> tuple[torch.Tensor, torch.Tensor]:
     """Slopes and intercepts for every penalty, on the inputs' own scale."""
-    weight = torch.from_numpy(shares[shares > 0])
-    x, y = x[shares > 0], y[shares > 0].flatten(1)
+    rows = torch.from_numpy(shares > 0)
+    weight, x, y = torch.from_numpy(shares)[rows], x[rows], y[rows].flatten(1)
     x_mean, y_mean = weight @ x, weight @ y
     scale = (weight @ (x - x_mean).square()).sqrt().clamp(min=1e-6)
     root = weight.sqrt()[:, None]

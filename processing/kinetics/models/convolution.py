@@ -89,7 +89,7 @@ def _products(rows: Tensor) -> Tensor:
     if len(rows) < _KNOTS:
         weighted = (_NEAR.sqrt()[..., None, None] * by_point).flatten(1, 2)
         return weighted.mT @ weighted / len(rows)
-    return torch.tensordot(_NEAR, by_point.mT @ by_point, 1) / len(rows)
+    return torch.einsum("kt,tij->kij", _NEAR, by_point.mT @ by_point) / len(rows)
 
 
 class _Sums:

@@ -73,10 +73,9 @@ def train(
     for first in range(0, max(last_steps), _STEPS_DRAWN_AT_ONCE):
         draws = torch.rand(_STEPS_DRAWN_AT_ONCE * BATCH_SIZE, generator=generator, dtype=torch.float64)
         drawn = pool[offsets[:, None] + (draws * counts[:, None]).long()]
-        batches_x = ((inputs[drawn] - scaling["x_mean"][:, None]) @ scaling["x_axes"]).split(BATCH_SIZE, dim=1)
-        batches_y = ((targets[drawn] - scaling["y_mean"][:, None]) / scaling["y_scale"][:, None]).split(
-            BATCH_SIZE, dim=1
-        )
+        batches_x = torch.split((inputs[drawn] - scaling["x_mean"][:, None]) @ scaling["x_axes"], BATCH_SIZE, dim=1)
+        scaled_y = (targets[drawn] - scaling["y_mean"][:, None]) / scaling["y_scale"][:, None]
+        batches_y = torch.split(scaled_y, BATCH_SIZE, dim=1)
         masks = _dropout_masks(network, generator)
         for step in range(min(_STEPS_DRAWN_AT_ONCE, max(last_steps) - first)):
             misses = _forward(layers, network.activation, batches_x[step], [m[step] for m in masks]) - batches_y[step]

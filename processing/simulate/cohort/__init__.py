@@ -10,6 +10,7 @@ from processing.simulate.cohort.balance import add_chair_stand, add_corridor_wal
 from processing.simulate.cohort.clinic import add_knee_scores, add_koos, add_strength
 from processing.simulate.cohort.fatigue import add_fatigue_study
 from processing.simulate.cohort.files import Row, VisitFiles, write_table
+from processing.simulate.cohort.forces import add_force_plates
 from processing.simulate.cohort.hops import add_hop_tests
 from processing.simulate.cohort.people import Person, Visit, enrol
 from processing.simulate.cohort.walking import add_walk
@@ -28,6 +29,7 @@ CONTRIBUTIONS: tuple[Callable[[Visit, VisitFiles], None], ...] = (
     add_chair_stand,
     add_laboratory_hops,
     add_corridor_walk,
+    add_force_plates,
 )
 _VISITS_WORTH_WORKERS = 30
 

@@ -13,7 +13,7 @@ from processing.vocabulary import SIDES
 
 RATE_HZ = 100.0
 STRIDES = 8
-SENSORS = ("foot",)
+SENSORS = ("foot", "shank")
 
 
 def add_walk(visit: Visit, files: VisitFiles) -> None:
