@@ -4,6 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from processing.errors import KneelabError
@@ -17,14 +19,25 @@ CLUSTER_VARIABLE = "KNEELAB_CLUSTER"
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _QUEUED_PER_WORKER = 4
+_local_only = ContextVar("local_only", default=False)
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
     """The progress callback for those who do not watch."""
 
 
+@contextmanager
+def on_this_machine() -> Iterator[None]:
+    """Keeps work from any cluster, for files that its workers cannot reach."""
+    token = _local_only.set(True)
+    try:
+        yield
+    finally:
+        _local_only.reset(token)
+
+
 def worker_count() -> int:
-    if address := os.environ.get(CLUSTER_VARIABLE):
+    if address := _cluster_address():
         from processing.cluster import connected
 
         with connected(address) as cluster:
@@ -41,7 +54,7 @@ def spread(work: Callable[[Item], Outcome], items: Iterable[Item], *, parallel: 
     Local workers take a second or two to start: pass `parallel=False` for less work than that. A cluster's workers are
     already running, so they get all work. If one of them dies its items are done again, so `work` must be repeatable.
     """
-    if address := os.environ.get(CLUSTER_VARIABLE):
+    if address := _cluster_address():
         from processing.cluster import connected
 
         with connected(address) as cluster:
@@ -56,6 +69,10 @@ def spread(work: Callable[[Item], Outcome], items: Iterable[Item], *, parallel: 
             ) from error
     else:
         yield from map(work, items)
+
+
+def _cluster_address() -> str:
+    return "" if _local_only.get() else os.environ.get(CLUSTER_VARIABLE, "")
 
 
 def _in_order(

@@ -1,10 +1,8 @@
 """`kneelab demo`."""
 
-import hashlib
 import os
 import shutil
 import sys
-from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +11,8 @@ import typer
 
 from dashboard.commands.common import progress_bar, say
 from processing.errors import KneelabError
+from processing.executor import Progress, on_this_machine
+from processing.source_digest import source_digest
 
 
 def demo(
@@ -44,7 +44,7 @@ def _write_template(folder: Path, size: int) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise KneelabError(f"{folder} is not an empty folder, and nothing in it was changed. Name a new one.")
     folder.mkdir(parents=True, exist_ok=True)
-    with progress_bar() as progress:
+    with on_this_machine(), progress_bar() as progress:
         write_study(folder, size=size, progress=progress)
     say(f"The simulated study is in {folder}; `kneelab import` loads it.")
     say("When you put real people in participants.csv, delete its column `simulated`.")
@@ -84,7 +84,7 @@ def _build(store: Path, size: int) -> None:
     if workshop.exists():
         shutil.rmtree(workshop)
     try:
-        with progress_bar() as progress:
+        with on_this_machine(), progress_bar() as progress:
             write_study(workshop / "study", size=size, progress=progress)
             report = import_study(workshop / "study", workshop / store.name, progress)
             if report.refusals:
@@ -98,7 +98,7 @@ def _build(store: Path, size: int) -> None:
         shutil.rmtree(workshop, ignore_errors=True)
 
 
-def _add_models(path: Path, progress: Callable[[str, int, int], None]) -> None:
+def _add_models(path: Path, progress: Progress) -> None:
     """A very small demo has too few people on the force plates, and goes without."""
     from processing.kinetics.overview import overview
     from processing.kinetics.recipes import FEWEST_PEOPLE, Recipe
@@ -115,12 +115,7 @@ def _add_models(path: Path, progress: Callable[[str, int, int], None]) -> None:
 
 def _stamp(size: int) -> bytes:
     """A checkout changes without a new version number, so the code that makes the store is part of its stamp."""
-    import processing
-
-    digest = hashlib.sha256()
-    for source in sorted(Path(processing.__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return f"{version('kneelab')} {size} {digest.hexdigest()}\n".encode()
+    return f"{version('kneelab')} {size} {source_digest()}\n".encode()
 
 
 def _cache_folder() -> Path:

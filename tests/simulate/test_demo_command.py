@@ -14,6 +14,9 @@ from processing.store import Store
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("KNEELAB_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("KNEELAB_WORKERS", "1")
+    # The demo's files are local, so no test here may reach for the cluster that is named.
+    monkeypatch.setenv("KNEELAB_CLUSTER", "a cluster")
+    monkeypatch.setattr("processing.cluster.connected", lambda address: pytest.fail(f"Work went to {address}."))
     return tmp_path / "cache"
 
 
