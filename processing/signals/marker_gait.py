@@ -12,6 +12,7 @@ from processing.recording import FloatArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude, moving_mean, refined_peak
 from processing.signals.cycles import Footfalls, footfalls_among, gap_follows, plate_contacts_s
 from processing.signals.filters import low_pass
+from processing.vocabulary import SIDES
 
 _SMOOTHING_HZ = 10.0
 
@@ -44,8 +45,8 @@ def landmark(recording: Recording, side: str, name: str) -> Signal | None:
     for pattern in _LABELS[name]:
         if found := _labelled(recording, f"({side}|{side[0]})({pattern})"):
             most = max(len(marker.time_s) for marker in found)
-            return _mean([marker for marker in found if len(marker.time_s) == most])
-    return _mean(_labelled(recording, "sacr(um|al)?|vsacral")) if name == "back_of_pelvis" else None
+            return midpoint([marker for marker in found if len(marker.time_s) == most])
+    return midpoint(_labelled(recording, "sacr(um|al)?|vsacral")) if name == "back_of_pelvis" else None
 
 
 def footfalls_from_markers(recording: Recording, side: str) -> Footfalls | None:
@@ -117,7 +118,8 @@ def _shared(signals: Sequence[Signal]) -> tuple[FloatArray, list[FloatArray]]:
     return time_s, [signal.values[np.searchsorted(signal.time_s, time_s)] for signal in signals]
 
 
-def _mean(signals: Sequence[Signal]) -> Signal | None:
+def midpoint(signals: Sequence[Signal]) -> Signal | None:
+    """At the samples that all of them have."""
     if not signals:
         return None
     time_s, values = _shared(signals)
@@ -149,11 +151,13 @@ def _between(recording: Recording, side: str, start: str, end: str) -> Signal | 
 
 
 def _along_pelvis(recording: Recording) -> Signal | None:
-    return _line(_mean(_both_sides(recording, "back_of_pelvis")), _mean(_both_sides(recording, "front_of_pelvis")))
+    return _line(
+        midpoint(_both_sides(recording, "back_of_pelvis")), midpoint(_both_sides(recording, "front_of_pelvis"))
+    )
 
 
 def _both_sides(recording: Recording, name: str) -> list[Signal]:
-    return [found for side in ("left", "right") if (found := landmark(recording, side, name))]
+    return [found for side in SIDES if (found := landmark(recording, side, name))]
 
 
 def _across(recording: Recording, name: str) -> Signal | None:
@@ -161,7 +165,7 @@ def _across(recording: Recording, name: str) -> Signal | None:
 
 
 def _pelvis(recording: Recording) -> Signal | None:
-    return _mean(_both_sides(recording, "back_of_pelvis") or _both_sides(recording, "front_of_pelvis"))
+    return midpoint(_both_sides(recording, "back_of_pelvis") or _both_sides(recording, "front_of_pelvis"))
 
 
 def _forward(recording: Recording) -> Signal | None:

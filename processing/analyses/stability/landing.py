@@ -10,7 +10,7 @@ import numpy as np
 from processing.analyses.base import Analysis, Flag, Metric, Panel, Result, Trace, Trial, UnusableTrial, Value
 from processing.analyses.hop.detection import HOP_COUNTS
 from processing.recording import GRAVITY_M_S2, FloatArray, Signal
-from processing.signals.arrays import magnitude, runs
+from processing.signals.arrays import frames_between, interpolate, magnitude, runs
 from processing.signals.cycles import footfalls_from_force, gap_follows
 from processing.signals.filters import low_pass
 
@@ -105,8 +105,8 @@ def _held_landings(plate: Signal) -> Iterator[_Landing]:
     for start_s in footfalls.landing_s:
         end_s = ends_s[ends_s >= start_s].min()
         if end_s - start_s >= _SHORTEST_HOLD_S:
-            even_s = start_s + np.arange(round((end_s - start_s) * plate.rate_hz) + 1) / plate.rate_hz
-            force_n = np.column_stack([np.interp(even_s, time_s, axis) for axis in plate.values.T])
+            even_s = frames_between(start_s, end_s, plate.rate_hz)
+            force_n = interpolate(even_s, time_s, plate.values)
             landing = _Landing(even_s, force_n, plate.rate_hz)
             if force_n[: round(_BRAKING_S * plate.rate_hz), 2].max() > _LEAST_IMPACT * landing.weight_n > 0:
                 yield landing

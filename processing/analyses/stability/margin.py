@@ -11,7 +11,7 @@ from processing.recording import GRAVITY_M_S2, FloatArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude
 from processing.signals.cycles import footfalls_from_events, recorded_throughout
 from processing.signals.marker_frames import foot_markers, upright
-from processing.signals.marker_gait import footfalls_from_markers, landmark, timed_by_plates
+from processing.signals.marker_gait import footfalls_from_markers, landmark, midpoint, timed_by_plates
 from processing.vocabulary import SIDES
 
 FORWARD_MARGIN = Metric("forward_margin_m", "Margin of stability, forward", "m", plausible=(-2, 0.5), symmetry="none")
@@ -87,13 +87,7 @@ def _markers(recording: Recording, side: str) -> _Markers | None:
 def _pelvis(recording: Recording) -> Signal | None:
     found = [landmark(recording, side, name) for name in ("front_of_pelvis", "back_of_pelvis") for side in SIDES]
     corners = [marker for marker in found if marker]
-    if len(corners) < len(found):
-        return None
-    time_s = corners[0].time_s
-    for marker in corners[1:]:
-        time_s = np.intersect1d(time_s, marker.time_s)
-    middle_m = np.mean([marker.values[np.searchsorted(marker.time_s, time_s)] for marker in corners], axis=0)
-    return Signal("pelvis", "position", time_s, middle_m, corners[0].rate_hz)
+    return midpoint(corners) if len(corners) == len(found) else None
 
 
 def _contacts_s(recording: Recording, side: str) -> FloatArray:
