@@ -101,6 +101,10 @@ class Grid:
         """Everything above the numbers."""
         return "\n".join(self.lines[: self.data_start])
 
+    def header_rows(self) -> list[list[str]]:
+        """The cells of each filled line above the numbers."""
+        return [self.cells(index) for index in self.filled(0, self.data_start)]
+
     def block(self, start: int, width: int, *, ragged: bool = False) -> Block:
         """The rows from the line with the index `start`. `ragged` formats leave out the empty cells that end a row."""
         body = self.text[sum(map(len, self.lines[:start])) + start :].rstrip("\n ")

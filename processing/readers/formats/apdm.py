@@ -18,7 +18,7 @@ def recognises(grid: Grid) -> bool:
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
     contents = Contents(grid.file, "apdm")
-    rows = [grid.cells(index) for index in grid.filled(0, grid.data_start)]
+    rows = grid.header_rows()
     if len(rows) >= 3 and rows[-3][0].lower().startswith("format="):
         headings = _in_groups(rows[-3], joined_rows(rows[-2:]))
     else:

@@ -29,7 +29,7 @@ def recognises(grid: Grid) -> bool:
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
     contents = Contents(grid.file, "delsys")
-    rows = [grid.cells(index) for index in grid.filled(0, grid.data_start)]
+    rows = grid.header_rows()
     modes = next((index for index, row in enumerate(rows[:-1]) if row[0].lower().startswith("sensor mode")), None)
     headings = _emgworks(grid.preamble, rows[-1]) if modes is None else _discover(rows[modes - 1], rows[modes + 1 :])
     block = grid.block(grid.data_start, max(map(len, rows[modes or -1 :])), ragged=True)

@@ -18,7 +18,7 @@ def recognises(grid: Grid) -> bool:
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
     contents = Contents(grid.file, "noraxon")
-    rows = [grid.cells(index) for index in grid.filled(0, grid.data_start)]
+    rows = grid.header_rows()
     keys = next((index for index, row in enumerate(rows[:-1]) if "begin_time" in map(str.lower, row)), None)
     about = {} if keys is None else dict(zip(map(str.lower, rows[keys]), rows[keys + 1], strict=False))
     headings = joined_rows(rows[-2:] if rows[-1][0].strip("[]").lower() in ("s", "sec", "ms") else rows[-1:])

@@ -22,7 +22,7 @@ def recognises(grid: Grid) -> bool:
 
 def read(grid: Grid, rate_hz: float | None) -> Contents:
     contents = Contents(grid.file, "shimmer")
-    rows = [grid.cells(index) for index in grid.filled(0, grid.data_start)]
+    rows = grid.header_rows()
     if len(rows) >= 4 and {"CAL", "RAW"} & {cell.upper() for cell in rows[-2]}:
         headings = [
             Heading(signal if state.upper() == "CAL" else "", unit, sensor)
