@@ -16,9 +16,9 @@ from processing.pipeline.analysing import analyse_stale
 from processing.pipeline.change import Change
 from processing.pipeline.entered import store_entered
 from processing.pipeline.holdings import Holdings, Memory, read_holdings, remember_mapping, remember_source
-from processing.pipeline.inputs import store_recordings
 from processing.pipeline.listing import Listing
 from processing.pipeline.people import store_people
+from processing.pipeline.recordings import store_recordings
 from processing.pipeline.report import ImportReport
 from processing.pipeline.withdrawn import refuse_withdrawn_people
 from processing.study.archive import study_within, unpack

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 
 from db import connection as connecting
 from db import database
-from processing.pipeline import committing, inputs
+from processing.pipeline import committing, recordings
 from processing.simulate.body import USUAL_BODY
 from processing.simulate.cohort.files import write_recording
 from processing.simulate.hop import simulate_hop
@@ -30,31 +30,31 @@ _processes.set_forkserver_preload([__name__])
 def write_study(folder, people, seed):
     """Each person has a hop recorded by two sensors, and a row of two measures. Every number depends on the seed."""
     folder.mkdir(parents=True)
-    recordings = ["participant,visit,task,side,trial,sensor,file"]
+    rows = ["participant,visit,task,side,trial,sensor,file"]
     for number, who in enumerate(people):
         hop = simulate_hop("single_hop", seed=seed + number, rate_hz=200, side="left", sensors=list(SENSORS))
         for sensor in SENSORS:
             write_imu(folder / f"{who}_{sensor}.csv", hop.recordings[sensor])
-            recordings.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
+            rows.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
     return write_tables(
         folder,
         participants="\n".join(["participant,group", *(f"{who},ACLR" for who in people)]),
-        recordings="\n".join(recordings),
+        recordings="\n".join(rows),
         measures="\n".join(["participant,visit,ikdc,tegner", *(f"{who},V1,{seed},{seed + 1}" for who in people)]),
     )
 
 
 def write_force_study(folder, people):
     """Each person lands a hop on a force plate, so that a model can be trained on them."""
-    recordings = ["participant,visit,task,side,trial,sensor,file"]
+    rows = ["participant,visit,task,side,trial,sensor,file"]
     for seed, who in enumerate(people):
         hop = simulate_hop("single_hop", seed=seed, rate_hz=200, side="left", sensors=["foot"])
         for sensor, recording in {**hop.recordings, "force": record_force(hop.motion, "left", 200)}.items():
             write_recording(folder / f"{who}_{sensor}.csv", recording)
-            recordings.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
+            rows.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
     rows = [f"{who},{USUAL_BODY.mass_kg},{USUAL_BODY.height_m},yes" for who in people]
     participants = "\n".join(["participant,mass_kg,height_m,simulated", *rows])
-    return write_tables(folder, participants=participants, recordings="\n".join(recordings))
+    return write_tables(folder, participants=participants, recordings="\n".join(rows))
 
 
 def training(name):
@@ -138,7 +138,7 @@ def import_with_workers_until_killed(folder, path):
     """Killed while it holds the lock, with its workers running. They are in its process group."""
     os.setpgrp()
     os.environ["KNEELAB_WORKERS"] = "2"
-    inputs.PARALLEL_FROM_TRIALS = 1
+    recordings.PARALLEL_FROM_TRIALS = 1
     committing.Batch.write = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
     run_import(folder, path)
 

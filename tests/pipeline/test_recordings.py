@@ -7,7 +7,7 @@ import pytest
 
 from processing.analyses import ANALYSES, runner
 from processing.analyses.base import Result, Trial, Value
-from processing.pipeline import import_study, inputs
+from processing.pipeline import import_study, recordings
 from processing.simulate.hop import simulate_hop
 from processing.store import Store
 from tests.studies import kneelab, write_imu, write_tables
@@ -64,7 +64,7 @@ def test_a_corrected_file_replaces_only_its_own_trial(folder, store):
 def test_importing_again_reads_no_signal_and_writes_nothing(folder, store, monkeypatch):
     import_study(folder, store)
     before = store.read_bytes()
-    monkeypatch.delattr(inputs, "read_recording")
+    monkeypatch.delattr(recordings, "read_recording")
     assert import_study(folder, store).unchanged["recordings"] == 2
     assert store.read_bytes() == before
 
