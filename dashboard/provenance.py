@@ -11,6 +11,7 @@ from dashboard.selection import task_label
 from dashboard.view import Block, Column, Note, Provenance, Table
 from processing.cohort import results
 from processing.cohort.catalogue import column_label
+from processing.cohort.families import source_label
 from processing.cohort.selection import LIMBS, SUMMARIES, Selection
 from processing.cohort.wording import Routine
 from processing.vocabulary import ROLE_SIDES, TrialKey
@@ -73,7 +74,7 @@ def method_lines(methods: pd.DataFrame) -> list[str]:
     """From a table with the columns source, method and version."""
     rows = dict.fromkeys(zip(methods["source"], methods["method"], methods["version"], strict=True))
     return [
-        f"{formats.words(source)}: {method}, version {version}" if method else f"the study's {source} table"
+        f"{source_label(source)}: {method}, version {version}" if method else f"the study's {source} table"
         for source, method, version in rows
     ]
 

@@ -1,6 +1,6 @@
 """The controls that cohort pages share, which together make a Selection."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -157,8 +157,10 @@ def level_label(by: str, level: str) -> str:
     return LIMBS[level] if by == "limb" else level or f"No {by}"
 
 
-def _in_order(tasks: Sequence[str]) -> list[str]:
-    return [*(task for task in TASK_LABELS if task in tasks), *(task for task in tasks if task not in TASK_LABELS)]
+def in_task_order(tasks: Iterable[str]) -> list[str]:
+    """Each once, with the study's own tasks after the known ones."""
+    found = dict.fromkeys(tasks)
+    return [*(task for task in TASK_LABELS if task in found), *(task for task in found if task not in TASK_LABELS)]
 
 
 def _has_injured(context: Context) -> bool:
@@ -196,7 +198,7 @@ def _ask_setting(
     everything = {} if one_metric else {ANY: "All"}
     others = [measure for entry in catalogue.metrics(context.snapshot) for measure in entry.measures]
     task = condition = ANY
-    tasks = _in_order(list(dict.fromkeys(task for entry in entries for task in entry.tasks)))
+    tasks = in_task_order(task for entry in entries for task in entry.tasks)
     if selection.by != "task" and "task" not in without and (one_metric or len(tasks) > 1):
         options = {**everything, **{task: task_label(task) for task in tasks if task or one_metric}}
         default = catalogue.fullest_task(context.snapshot, entries[0].measures) if one_metric else None

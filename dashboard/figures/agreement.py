@@ -38,7 +38,7 @@ def identity_figure(result: Agreement, shown_id: points.ShownId) -> PlotlyFigure
         showlegend=False,
         annotations=[theme.corner_label(f"ICC(2,1) = {wording.estimate_text(result.icc, 3)}")],
         xaxis=theme.axis(formats.metric_label(result.second)),
-        yaxis=theme.axis(formats.metric_label(result.first)),
+        yaxis=theme.upright_axis(formats.metric_label(result.first)),
     )
 
 

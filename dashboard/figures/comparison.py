@@ -32,7 +32,7 @@ def comparison_figure(result: Comparison, colours: Sequence[str], shown_id: Call
         annotations=[_effect_label(result)],
         margin={"t": 34},
         xaxis={**_group_axis(result), "domain": [0, end]},
-        yaxis=theme.axis(formats.metric_label(result.metric), range=value_range, fixedrange=True),
+        yaxis=theme.upright_axis(formats.metric_label(result.metric), range=value_range, fixedrange=True),
         **layout,
     )
 
@@ -53,7 +53,7 @@ def person_figure(
         height=320,
         margin={"t": 8},
         xaxis=_group_axis(result),
-        yaxis=theme.axis(formats.metric_label(result.metric), fixedrange=True),
+        yaxis=theme.upright_axis(formats.metric_label(result.metric), fixedrange=True),
     )
 
 

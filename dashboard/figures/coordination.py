@@ -84,7 +84,7 @@ def variability_figure(result: CohortCoordination, quantity: Quantity, colours: 
         shapes += [
             theme.band("x", start - 0.5, stop - 0.5, opacity=0.3) for start, stop in runs(result.short_vectors).tolist()
         ]
-    return _over_the_cycle(result, traces, shapes, yaxis=theme.axis(_title(quantity), rangemode="tozero"))
+    return _over_the_cycle(result, traces, shapes, yaxis=theme.upright_axis(_title(quantity), rangemode="tozero"))
 
 
 def coupling_angle_figure(result: CohortCoordination, colours: Sequence[str]) -> PlotlyFigure:

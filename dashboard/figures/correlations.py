@@ -97,7 +97,7 @@ def scatter_figure(result: Scatter, colour: Callable[[str], str], shown_id: poin
         legend={"x": 0.01, "y": 1, "yanchor": "top", "orientation": "v", "font": {"size": 14}},
         annotations=[theme.corner_label(f"{found}n = {len(table)}") | {"font": {"size": 14}}],
         xaxis=theme.axis(formats.metric_label(result.x)),
-        yaxis=theme.axis(formats.metric_label(result.y)),
+        yaxis=theme.upright_axis(formats.metric_label(result.y)),
     )
 
 

@@ -51,7 +51,7 @@ def trajectory_figure(result: Trajectories, colour: Callable[[str], str], shown_
         [*faint, *bold],
         showlegend=len(result.groups) > 1,
         xaxis=theme.category_axis(ticks, range=[-0.4, len(ticks) - 0.6]),
-        yaxis=theme.axis(formats.metric_label(result.metric)),
+        yaxis=theme.upright_axis(formats.metric_label(result.metric)),
     )
 
 
@@ -127,7 +127,7 @@ def limbs_figure(result: Symmetry, shown_id: points.ShownId) -> PlotlyFigure:
         [*lines, *_by_verdict(limbs, "x", "y", _SYMMETRY_COLOURS, shown_id)],
         showlegend=False,
         xaxis=theme.category_axis(["Injured limb", "Uninjured limb"], range=[-0.4, 1.5]),
-        yaxis=theme.axis("SDs from the controls" if scored else formats.metric_label(result.metric)),
+        yaxis=theme.upright_axis("SDs from the controls" if scored else formats.metric_label(result.metric)),
         **(controls if scored else {}),
     )
 

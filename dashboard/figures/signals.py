@@ -65,7 +65,7 @@ def panel_figure(panel: Panel, events: Sequence[Event]) -> PlotlyFigure:
         shapes=[*shapes, *_event_lines(_within(events, panel))],
         font={"size": 14},
         xaxis=theme.axis(panel.x_label or TIME_LABEL),
-        yaxis=theme.axis(panel.y_label),
+        yaxis=theme.upright_axis(panel.y_label),
     )
 
 

@@ -61,9 +61,14 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {"title": {"text": escape(title)}, **settings}
 
 
+def upright_axis(title: str, **settings: Any) -> dict[str, Any]:
+    """A y axis, whose title may be longer than the figure is tall."""
+    return {"title": {"text": wrapped(title, 32)}, **settings}
+
+
 def hover(*lines: str) -> str:
     """A point's `hovertext`, with the first line in bold. Set the trace's `hoverinfo` to "text"."""
-    first, *rest = (escape(line) for line in lines if line)
+    first, *rest = map(escape, filter(None, lines))
     return "<br>".join([f"<b>{first}</b>", *rest])
 
 

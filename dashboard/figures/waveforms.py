@@ -30,7 +30,7 @@ def waveform_figure(
         traces.append(_mean(group, colour, dash, result.metric.unit, result.metric.circular))
     layout: dict[str, Any] = {
         "xaxis": theme.axis("Cycle (%)", range=[0, 100], dtick=10),
-        "yaxis": theme.axis(formats.metric_label(result.metric)),
+        "yaxis": theme.upright_axis(formats.metric_label(result.metric)),
     }
     if result.test:
         traces.append(_t_curve(result.test))

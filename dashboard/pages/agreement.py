@@ -61,7 +61,8 @@ def _methods(context: Context) -> View:
         Sentence("sentence", result.sentence, title="For a results section"),
         *doubtful_trials(context, result.provenance),
     ]
-    account = provenance(context, result.provenance, used, n=str(len(result.points)), left_out=result.left_out)
+    n, test = str(len(result.points)), "Bland-Altman limits of agreement and ICC(2,1)"
+    account = provenance(context, result.provenance, used, n=n, test=test, left_out=result.left_out)
     title = (f"{result.first.label} against {result.second.label}", describe_setting(used, sided=first.sided))
     return View(" · ".join(filter(None, title)), result.finding, blocks, account)
 
@@ -138,8 +139,8 @@ def _trials(context: Context) -> View:
         *notes(context, result.notes),
         *doubtful_trials(context, result.provenance),
     ]
-    n = formats.count_range(table["n"])
-    account = provenance(context, result.provenance, result.selection, n=n, left_out=result.left_out)
+    n, test = formats.count_range(table["n"]), "ICC(2,1) of repeated trials, with SEM and minimal detectable change"
+    account = provenance(context, result.provenance, result.selection, n=n, test=test, left_out=result.left_out)
     known = table["icc"].dropna()
     finding = "The values do not vary, so there is no ICC."
     if len(known):

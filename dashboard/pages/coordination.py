@@ -7,7 +7,6 @@ from functools import partial
 from dashboard import formats
 from dashboard.context import Context
 from dashboard.figures import coordination as figures
-from dashboard.figures import theme
 from dashboard.figures.comparison import comparison_figure
 from dashboard.page import Page
 from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
@@ -141,8 +140,6 @@ def _people(context: Context, name: str, comparison: Comparison, title: str, cap
     figure = comparison_figure(shown, _colours(context, comparison), context.shown_id)
     if alone:
         figure["layout"]["annotations"] = []
-    # The metric's label is longer than a half-width figure is tall.
-    figure["layout"]["yaxis"]["title"] = {"text": theme.wrapped(formats.metric_label(comparison.metric), 34)}
     figure["layout"] |= {"height": figures.HEIGHT_PX, "font": {"size": 13}}
     used = comparison.selection
     click = context.link("participant", metric=comparison.metric.name, task=used.task or None, visit=used.visit)

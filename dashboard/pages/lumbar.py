@@ -9,7 +9,7 @@ from dashboard import formats
 from dashboard.context import Context
 from dashboard.page import Page
 from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
-from dashboard.selection import ask_selection, task_label
+from dashboard.selection import ask_selection, in_task_order, task_label
 from dashboard.view import Column, Table, View, records
 from processing.analyses.lumbar.metrics import AXES, PHASES, peak_force
 from processing.cohort import catalogue
@@ -74,7 +74,7 @@ def _ask_measures(context: Context) -> tuple[str, list[Measure]]:
         raise QuestionError("This study has no lumbar forces yet. Add a lumbar sensor to its hop tests, and import it.")
     unit = context.form.choice("unit", "Unit", {unit: label for unit, label in _UNITS.items() if by_unit[unit]})
     measures = by_unit[unit]
-    tasks = {task: task_label(task) for task in TASK_LABELS if any(each.task == task for each in measures)}
+    tasks = {task: task_label(task) for task in in_task_order(each.task for each in measures)}
     task = context.form.choice("task", "Task", tasks, "triple_hop", elsewhere={"*", *TASK_LABELS})
     conditions = {each.condition: each.condition or "None" for each in measures if each.task == task}
     condition = context.form.choice("condition", "Condition", conditions) if len(conditions) > 1 else min(conditions)

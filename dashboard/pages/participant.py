@@ -45,7 +45,8 @@ def build(context: Context) -> View:
     if entry and behind:
         blocks.append(trials.metric_table(entry.metric, behind, key, beside_figure=bool(view.blocks)))
     if key:
-        blocks += [*trial_blocks(context, key, trials.runs[key]), trials.full_table(key)]
+        blocks += trial_blocks(context, key, trials.runs[key], entry.metric.name if entry else "")
+        blocks.append(trials.full_table(key))
     if entry:
         blocks += _standing(context, who, selection)
     shown = context.snapshot.runs.iloc[trials.runs[key] if key else []]

@@ -19,9 +19,11 @@ from processing.vocabulary import TrialKey
 # What is drawn of a file until the viewer chooses: the main signal of each of these kinds.
 _MAIN_KINDS: tuple[SignalKind, ...] = ("acceleration", "angular_velocity", "force", "emg", "angle", "contact")
 _FEW_SIGNALS = 4
+_MOST_PANELS = 4
 
 
-def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int]) -> list[Block]:
+def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int], metric: str = "") -> list[Block]:
+    """The plots of the analysis that gives `metric` come first."""
     own = context.snapshot.runs.iloc[list(runs)]
     flags = " ".join(dict.fromkeys(filter(None, own["flags"])))
     excluded = own["excluded"].iloc[0]
@@ -32,7 +34,8 @@ def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int]) -> list[B
     ]
     recorded = bool(own["recorded"].any())
     if recorded:
-        blocks += _signal_blocks(context, _detail(context.store, context.snapshot.revision, key))
+        detail = _detail(context.store, context.snapshot.revision, key)
+        blocks += [*_signal_blocks(context, detail), *_panel_blocks(context, detail, metric)]
     else:
         blocks.append(Note("no-signal", "These values came from a table, so there is no signal to show."))
     return [*blocks, *_values_table(context, key, runs, folded=recorded)]
@@ -52,11 +55,27 @@ def _signal_blocks(context: Context, detail: TrialDetail) -> Iterator[Block]:
             figure = signals_figure(signals, list(dict.fromkeys((*found, *recording.events))))
             caption = f"{signals[0].rate_hz:.5g} Hz. Drag to zoom in; double-click to zoom out."
             yield Figure(f"signal-{sensor}", figure, title=f"Raw signal: {sensor}", caption=caption, folded=place > 0)
-    for name, result in detail.results.items():
-        for place, panel in enumerate(result.panels):
-            last_of_odd = place == len(result.panels) - 1 and place % 2 == 0
-            figure = panel_figure(panel, _events(result))
-            yield Figure(f"panel-{name}-{place}", figure, title=panel.title, width="full" if last_of_odd else "half")
+
+
+def _panel_blocks(context: Context, detail: TrialDetail, metric: str) -> Iterator[Block]:
+    results = sorted(
+        detail.results.items(), key=lambda item: all(each.metric.name != metric for each in item[1].values)
+    )
+    panels = [
+        (f"panel-{name}-{place}", panel, result)
+        for name, result in results
+        for place, panel in enumerate(result.panels)
+    ]
+    drawn = panels if context.address.get("plots") == "all" else panels[:_MOST_PANELS]
+    for place, (name, panel, result) in enumerate(drawn):
+        last_of_odd = place == len(drawn) - 1 and place % 2 == 0
+        figure = panel_figure(panel, _events(result))
+        yield Figure(name, figure, title=panel.title, width="full" if last_of_odd else "half")
+    if len(drawn) < len(panels):
+        onward = (f"Show all {len(panels)}", context.here(plots="all"))
+        yield Note("plots", f"These are the first {len(drawn)} plots of this trial.", link=onward)
+    elif len(panels) > _MOST_PANELS:
+        yield Note("plots", f"All {len(panels)} plots.", link=(f"Show {_MOST_PANELS}", context.here(plots=None)))
 
 
 def _events(result: Result) -> tuple[Event, ...]:

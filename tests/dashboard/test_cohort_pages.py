@@ -131,6 +131,7 @@ def test_curves_with_no_variance_at_their_ends(view):
 def test_agreement_starts_on_the_sensor_against_the_tape(view):
     gaps = planted.values("hop_distance_m")["value"] - planted.values("tape_distance_m")["value"]
     assert view("agreement").block("estimates").rows[0]["bias"] == approx(gaps.mean())
+    assert "Bland-Altman" in view("agreement").provenance.test
 
 
 @every_view

@@ -131,3 +131,15 @@ def test_the_intercept_is_tested_against_baseline(path, by_condition):
     view = view_of(path, f"compare?metric={INTERCEPT}&by=condition&level={later}&level=baseline")
     assert view.block("test").rows[0]["p"] == approx(expected)
     assert expected < 0.01
+
+
+def test_a_trials_many_plots_are_folded_and_its_method_is_named_for_people(path):
+    def plots(view):
+        return [block.name for block in view.blocks if block.name.startswith("panel-")]
+
+    few = view_of(path, "participant?metric=thigh_shank_sagittal_angular_deviation_deg")
+    every = view_of(path, few.block("plots").link[1].href)
+    assert len(plots(every)) > 4
+    assert plots(few) == plots(every)[:4]
+    assert "<br>" in few.block("cohort").figure["layout"]["yaxis"]["title"]["text"]
+    assert view_of(path, f"compare?metric={SLOPE}").provenance.methods[0].startswith("Muscle fatigue: ")

@@ -59,5 +59,14 @@ def test_a_persons_two_limbs_are_paired_and_a_row_leads_to_its_points(opened):
     assert [each["mean"] for each in compared.block("groups").rows] == pytest.approx([v.mean() for v in LIMBS.values()])
 
 
+def test_forces_from_a_table_with_no_task_are_shown(tmp_path):
+    people = "participant,injured_side,dominant_side\nA,right,right\nC,,right"
+    rows = [f"{who},1,{side},2000" for who in "AC" for side in ("left", "right")]
+    measures = "\n".join([f"participant,visit,side,{METRIC}", *rows])
+    import_study(write_tables(tmp_path / "study", participants=people, measures=measures), tmp_path / "study.duckdb")
+    (row,) = open_view(Store(tmp_path / "study.duckdb"), Address.parse("lumbar")).block("forces").rows
+    assert row["mean_injured"] == 2000
+
+
 def test_a_study_without_the_sensor_is_told_what_to_add(view):
     assert "Add a lumbar sensor" in view("lumbar").finding

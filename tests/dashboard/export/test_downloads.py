@@ -51,7 +51,7 @@ def test_a_figure_is_ordered_with_its_account_and_without_its_links(files):
     order = files.get("figure.json", "compare?metric=total_distance_m&min.age=17", block="plot").json
     assert order["marks"] == ["Simulated data"]
     assert {"Filters: Age (years): at least 17", "n: ACLR 2; Control 2", "Test: Welch's t-test"} <= set(order["below"])
-    assert any("Hop: smoother, version" in line for line in order["below"])
+    assert any("Hop tests: smoother, version" in line for line in order["below"])
     assert "customdata" not in json.dumps(order)
 
 
