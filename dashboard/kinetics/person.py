@@ -1,6 +1,7 @@
 """One person's force or moment curve over the controls' band."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from dashboard import formats
 from dashboard.context import Context
 from dashboard.figures import theme
 from dashboard.figures.kinetics import Line, curves_figure
-from dashboard.provenance import describe_setting, doubtful_trials, provenance
+from dashboard.provenance import describe_setting, doubtful_trials, marks, provenance
 from dashboard.selection import ask_metric, ask_selection
 from dashboard.trials.listing import limb_name
 from dashboard.view import Figure, Note, View
@@ -54,9 +55,9 @@ def person_view(context: Context, entries: Sequence[MetricEntry], models: Mappin
     ]
     n = f"{result.reference_label} {len(result.reference.groups[0].participants)}" if result.reference else "1"
     title = f"{entry.metric.label} · {people[who]} · {describe_setting(own[0].selection, sided=False)}"
-    return View(
-        title, _finding(context, who, result), blocks, provenance(context, shown.provenance, shown.selection, n=n)
-    )
+    account = provenance(context, shown.provenance, shown.selection, n=n)
+    account = replace(account, marks=(*marks(["estimated"] if applied else []), *account.marks))
+    return View(title, _finding(context, who, result), blocks, account)
 
 
 def _curve(result: Waveforms) -> FloatArray:

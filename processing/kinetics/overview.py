@@ -89,15 +89,15 @@ def load_curves(snapshot: Snapshot) -> list[MetricEntry]:
 
 def people_with(snapshot: Snapshot, variable: str) -> list[str]:
     runs = snapshot.curves.loc[snapshot.curves["variable"] == variable, "run"]
-    having = set(snapshot.runs["participant"].iloc[runs])
-    return [who for who in snapshot.participants.index if who in having]
+    having = set(snapshot.runs["participant"].iloc[runs].tolist())
+    return [who for who in snapshot.participants.index.tolist() if who in having]
 
 
 def person_curves(snapshot: Snapshot, variable: str, who: str, selection: Selection) -> PersonCurves:
     """The reference is the controls who pass the filters, or without any, everyone who does. It never holds `who`."""
     phase, output = _CURVES[variable]
     populations = catalogue.populations(snapshot)
-    others = OneOf("participant", tuple(name for name in snapshot.participants.index if name != who))
+    others = OneOf("participant", tuple(name for name in snapshot.participants.index.tolist() if name != who))
     rules = (*selection.filters, others, *(populations[1:] if populations else ()))
     reference = _if_any(snapshot, variable, replace(selection, filters=rules, limb="both"))
 

@@ -119,6 +119,14 @@ def test_a_triple_hop_gives_its_first_push_off_and_its_last_landing():
     assert push_off.curves[:, 1].mean() > 0 > landing.curves[:, 1].mean()
 
 
+def test_a_landing_that_wobbles_to_the_end_is_still_measured():
+    since_s = TIME_S - 0.2
+    vertical_bw = (since_s > 0) * (1 + 2 * np.exp(-(((since_s - 0.05) / 0.05) ** 2)) + 0.06 * np.sin(40 * since_s))
+    force = Signal("force", "force", TIME_S, np.outer(vertical_bw, [0, 0, MASS_KG * GRAVITY_M_S2]), 1000.0)
+    found = values(replace(run_trial(force), task="single_hop"))
+    assert found["landing_peak_vertical_force_bw", "right"] == pytest.approx(vertical_bw.max(), rel=0.01)
+
+
 def test_plug_in_gait_moments_are_already_per_kg():
     """Read with ezc3d, this file's knee flexion moments peak at 0.485 and 0.643 N·m/kg."""
     recording = read_recording(reference("studies/mocap-walk/HC038A11.c3d"))

@@ -12,7 +12,7 @@ _SHORTEST_CONTACT_S = 0.06
 _ABOUT_BW = 0.05
 _MASS_ERROR = 0.12
 _PUSH_OFF_WINDOW_S, _PUSH_OFF_SD_BW = 0.15, 0.05
-_LANDING_WINDOW_S, _LANDING_SD_BW = 0.2, 0.025
+_LANDING_WINDOW_S, _LANDING_SDS_BW = 0.2, (0.025, 0.05, 0.1)
 # The force passes through body weight, slowly, at the bottom of a crouch or a landing: that is not standing.
 _SHORTEST_STANDING_S = 0.4
 
@@ -34,9 +34,14 @@ def push_off_start(vertical_bw: FloatArray, rate_hz: float, first: int, take_off
 
 
 def landing_end(vertical_bw: FloatArray, rate_hz: float, landing: int, last: int) -> int | None:
-    """Where the first spell of steady standing begins, if there is one."""
-    standing = _standing(vertical_bw[landing:last], rate_hz, _LANDING_WINDOW_S, _LANDING_SD_BW)
-    return landing + int(standing[0, 0]) if len(standing) else None
+    """Where the first spell of steady standing begins, if there is one.
+
+    The thesis's limit is relaxed for a landing that never meets it, or the least steady legs would be the ones lost.
+    """
+    for largest_sd_bw in _LANDING_SDS_BW:
+        if len(standing := _standing(vertical_bw[landing:last], rate_hz, _LANDING_WINDOW_S, largest_sd_bw)):
+            return landing + int(standing[0, 0])
+    return None
 
 
 def _unloading(outward_bw: FloatArray, threshold_bw: float) -> float:

@@ -34,12 +34,14 @@ _INNER_FOLDS = 4
 _HELD_OUT_PER_PERSON = 12
 # A member whose held-out error is this share above the best one's gets 1/e of its weight.
 _TOLERANCE = 0.03
+_LEAST_TAPER = 0.1
 _ROWS_AT_ONCE = 100
 
 _DISTANCE = torch.arange(POINTS, dtype=torch.float64) - torch.linspace(0, POINTS - 1, _KNOTS)[:, None]
 # Knots × points: how much each point counts in a knot's fit, and each knot in a point's prediction.
 _NEAR = torch.softmax(-0.5 * (_DISTANCE / _KNOT_SD) ** 2, dim=1)
 _BLEND = (1 - _DISTANCE.abs() * (_KNOTS - 1) / (POINTS - 1)).clamp(min=0)
+_SMOOTH = _BLEND.T @ _NEAR
 
 
 class _Design(NamedTuple):
@@ -63,9 +65,9 @@ def fit(examples: Examples, folds: BoolArray) -> list[Weights]:
 
 
 def predict(weights: Weights, inputs: Inputs) -> FloatArray:
-    mean, kernels = (torch.from_numpy(weights[name].astype(np.float64)) for name in ("mean", "kernels"))
+    mean, kernels, taper = (torch.from_numpy(weights[name]).double() for name in ("mean", "kernels", "taper"))
     parts = (inputs[start : start + _ROWS_AT_ONCE] for start in range(0, len(inputs), _ROWS_AT_ONCE))
-    return torch.cat([_convolve(_design(part).x, mean, kernels[None])[0] for part in parts]).numpy()
+    return torch.cat([_convolve(_design(part).x, mean, kernels[None], taper)[0] for part in parts]).numpy()
 
 
 def _design(inputs: Inputs) -> _Design:
@@ -97,20 +99,22 @@ class _Sums:
 
     def __init__(self, examples: Examples) -> None:
         self.people = np.unique(examples.person)
-        means, products, self.held_out = [], [], {}
+        means, products, squares, self.held_out = [], [], [], {}
         for person in self.people:
             own = np.flatnonzero(examples.person == person)
             design = _design(examples.inputs[own])
             rows = torch.cat([design.x, torch.from_numpy(examples.targets[own])], dim=2)
             means.append(rows.mean(dim=0))
+            squares.append(np.mean(examples.targets[own] ** 2, axis=0))
             products.append(_products(rows - means[-1]) + _BETWEEN_PEOPLE * _products(means[-1][None]))
             spread_out = np.unique(np.linspace(0, len(own) - 1, _HELD_OUT_PER_PERSON).astype(int))
             self.held_out[person] = rows[spread_out]
         self._means, self._products = torch.stack(means), torch.stack(products)
+        self._squares = torch.from_numpy(np.array(squares))
         self._group, self._local = torch.from_numpy(design.group), design.local
 
-    def members(self, fold: BoolArray) -> tuple[Tensor, Tensor]:
-        """The mean of every column, and each member's kernels: members × knots × features × outputs."""
+    def members(self, fold: BoolArray) -> tuple[Tensor, Tensor, Tensor]:
+        """The mean of every column, each member's kernels (members × knots × features × outputs), and the taper."""
         share = torch.from_numpy(fold[self.people] / fold[self.people].sum())
         mean = torch.tensordot(share, self._means, 1)
         covariance = torch.tensordot(share, self._products, 1) - _BETWEEN_PEOPLE * _products(mean[None])
@@ -126,18 +130,23 @@ class _Sums:
             penalties = _PENALTIES[:, None, None] * max(float(own.square().T @ variance[:seen]), 1.0) / 10
             along = axes.mT @ (covariance[:, :seen, count:] * own)
             kernels[view, :, :, :seen] = own * (axes @ (along / (sizes + penalties)[..., None]))
-        return mean, kernels.flatten(0, 1)
+        return mean, kernels.flatten(0, 1), _taper(torch.tensordot(share, self._squares, 1) - mean[:, count:] ** 2)
 
 
-def _convolve(x: Tensor, mean: Tensor, kernels: Tensor) -> Tensor:
+def _taper(variance: Tensor) -> Tensor:
+    """Points × outputs. Where people hardly differ, as at the ends of a stance, an estimate hardly may."""
+    return (variance.clamp(min=0) / (_SMOOTH @ variance).clamp(min=1e-18)).sqrt().clamp(_LEAST_TAPER, 1)
+
+
+def _convolve(x: Tensor, mean: Tensor, kernels: Tensor, taper: Tensor) -> Tensor:
     """Members × rows × points × outputs."""
     count = x.shape[2]
     departures = x - mean[:, :count]
-    curves = mean[:, count:].repeat(len(kernels), len(x), 1, 1)
+    curves = x.new_zeros(len(kernels), len(x), POINTS, kernels.shape[-1])
     for knot, blend in enumerate(_BLEND):
         near = slice(int(blend.nonzero()[0]), int(blend.nonzero()[-1]) + 1)
         curves[:, :, near] += torch.einsum("ntf,mfo->mnto", departures[:, near] * blend[near, None], kernels[:, knot])
-    return curves
+    return mean[:, count:] + taper * curves
 
 
 def _fit_fold(examples: Examples, sums: _Sums, fold: BoolArray) -> Weights:
@@ -151,17 +160,18 @@ def _fit_fold(examples: Examples, sums: _Sums, fold: BoolArray) -> Weights:
     miss, share = torch.cat(misses, dim=1), np.concatenate(shares)
     error = torch.einsum("n,mno->mo", torch.from_numpy(share), miss.square().mean(dim=2).sqrt()) + 1e-12
     vote = torch.softmax(-error / error.min(dim=0).values / _TOLERANCE, dim=0)
-    mean, kernels = sums.members(fold)
+    mean, kernels, taper = sums.members(fold)
     return {
         "mean": mean.numpy(),
         "kernels": torch.einsum("mo,mkfo->kfo", vote, kernels).numpy(),
-        "band": _band(torch.einsum("mo,mnto->nto", vote, miss).abs().numpy(), share, int(fold.sum())),
+        "taper": taper.numpy(),
+        "band": _band(torch.einsum("mo,mnto->nto", vote, miss).abs().numpy(), share, taper.numpy(), int(fold.sum())),
     }
 
 
-def _band(misses: FloatArray, share: FloatArray, people: int) -> FloatArray:
+def _band(misses: FloatArray, share: FloatArray, taper: FloatArray, people: int) -> FloatArray:
     """Points × outputs: how far either side of an estimate the truth lies, nine times in ten."""
-    usual = np.sqrt(_BLEND.numpy().T @ _NEAR.numpy() @ np.tensordot(share, misses**2, 1)) + 1e-12
+    usual = taper * np.sqrt(_SMOOTH.numpy() @ np.tensordot(share, misses**2, 1)) + 1e-12
     ratios = (misses / usual).reshape(-1, misses.shape[2])
     width = np.quantile(ratios, BAND_LEVEL, axis=0, weights=np.repeat(share, POINTS), method="inverted_cdf")
     # As in a prediction interval, a spread that is known from few people has to be widened.
