@@ -3,18 +3,26 @@
 import numpy as np
 
 from processing.recording import FloatArray
-from processing.signals.arrays import first_crossing, magnitude, moving_mean, refined_peak
+from processing.signals.arrays import first_crossing, integrate, magnitude, moving_mean, refined_peak
 from processing.signals.rotations import UP, cross, inverse, rotate
-from processing.signals.trajectory import Trajectory
+from processing.signals.trajectory import SENSOR_HEIGHT_M, Trajectory
 
 # No point of a foot is farther from the sensor than this, so it cannot move faster while any of it is on the ground.
 _FOOT_LENGTH_M = 0.3
 _SLIP_M_S = 0.4
 _PUSH_OFF_RAD_S = 1.5
 _PUSH_OFF_ENDS_AT_SHARE = 0.9
-# The sensor's usual distance from the forefoot, and the two speeds of the forefoot through which its start is traced.
+# The sensor's usual place, and the turning (squared rate times time) that tells as much about it as this does.
 _FOREFOOT_LEVER_M = 0.12
-_RELEASE_M_S = (0.25, 0.5)
+_FOREFOOT_AHEAD_M = 0.1
+_HEIGHT_DOUBT_M = 0.04
+_USUAL_LEVER_RAD2_S = 0.1
+# Once the heel is this far up, the foot can roll on from the forefoot to the tips of the toes.
+_ON_TOES_RAD = 0.35
+_TOES_M = 0.07
+# The two speeds through which the start of a movement is traced. A slower rise than this began as drift.
+_RELEASE_M_S = (0.15, 0.3)
+_LONGEST_RELEASE_S = 0.03
 
 _PREDICTION_S = 0.005
 # From first touch to the hardest jolt, as when the heel lands and then the forefoot.
@@ -31,56 +39,75 @@ def find_take_off(trajectory: Trajectory, start: int, stop: int) -> float:
     """The end of the push-off, in a movement that starts from rest.
 
     The foot pivots on the forefoot ever faster until it loses the ground. So take-off is when the rate of pitch has
-    begun to fall and the pivot has begun to move, but never after the sensor is too fast for any pivot to explain.
+    begun to fall and the pivot has begun to move. A foot may also go on pitching, or only start to, in the air, so
+    it is never after the pivot moves faster than a roll over the toes can explain.
     """
-    velocity = trajectory.velocity[start:stop]
+    rate_hz, velocity = trajectory.imu.rate_hz, trajectory.velocity[start:stop]
     rate = rotate(trajectory.orientation[start:stop], trajectory.imu.angular_velocity[start:stop])
     speed, turning = magnitude(velocity), magnitude(rate)
     under_way = max(np.argmax(trajectory.position[start:stop, 2]), np.argmax(speed > speed.max() / 2))
     airborne = min(first_crossing(speed - _FOOT_LENGTH_M * turning, _SLIP_M_S) or np.inf, float(under_way))
 
     heel_rise = rate[: int(np.argmax(speed >= speed.max() / 4)) + 1].sum(axis=0)
-    pitch = rate @ heel_rise / max(float(magnitude(heel_rise)), 1e-9)
+    axis = heel_rise / max(float(magnitude(heel_rise)), 1e-9)
+    pitch = rate @ axis
     peak = int(np.argmax(pitch[: int(airborne) + 1]))
     push_off_end = 0.0
     if pitch[peak] > _PUSH_OFF_RAD_S:
         push_off_end = peak + first_crossing(-pitch[peak:], -_PUSH_OFF_ENDS_AT_SHARE * pitch[peak])
 
-    pivoting = min(peak, int(np.argmax(speed > _FOREFOOT_LEVER_M * turning + _SLIP_M_S)) or peak)
-    release = _pivot_release(trajectory, slice(start, min(start + int(airborne) + 3, stop)), pivoting)
-    return start + min(max(push_off_end, release), airborne)
+    # Whichever point of the sole it rolls on, the sensor advances at its rate of turn times its height.
+    height_m = SENSOR_HEIGHT_M + trajectory.position[start:stop, 2] - trajectory.position[start, 2]
+    skid = magnitude((velocity - cross(rate, UP) * height_m[:, None])[:, :2]) - _HEIGHT_DOUBT_M * turning
+    part = slice(start, min(start + int(airborne) + 3, stop))
+    pivoting = int(min(peak, _departure(skid[: part.stop - start], rate_hz)))
+    pivot_speed = _pivot_speed(trajectory, part, pivoting, axis)
+    on_toes = np.clip(integrate(pitch, rate_hz) / _ON_TOES_RAD, 0, 1)
+    toe_off = _departure(pivot_speed - (_TOES_M * on_toes * turning)[: len(pivot_speed)], rate_hz)
+    return start + min(max(push_off_end, _departure(pivot_speed, rate_hz)), toe_off, airborne)
 
 
-def _pivot_release(trajectory: Trajectory, part: slice, pivoting: int) -> float:
-    """Fits the fixed point about which the foot turns in the first samples, and finds when that point sets off."""
+def _pivot_speed(trajectory: Trajectory, part: slice, pivoting: int, axis: FloatArray) -> FloatArray:
+    """Fits the fixed point about which the foot turns in the first samples, and follows that point."""
     rate = trajectory.imu.angular_velocity[part]
-    velocity = rotate(inverse(trajectory.orientation[part]), trajectory.velocity[part])
+    to_sensor = inverse(trajectory.orientation[part])
+    usual = rotate(to_sensor[0], SENSOR_HEIGHT_M * UP - _FOREFOOT_AHEAD_M * cross(axis, UP))
+    unexplained = rotate(to_sensor, trajectory.velocity[part]) - cross(rate, usual)
     early = rate[: pivoting + 1]
-    # Least squares for velocity = rate × lever. The lever's part along the axis is unknowable, and is held at zero.
-    inertia = (1.01 * np.sum(early**2) + 1.0) * np.eye(3) - early.T @ early
-    lever = np.linalg.solve(inertia, cross(velocity[: pivoting + 1], early).sum(axis=0))
-    pivot_speed = magnitude(velocity - cross(rate, lever))[pivoting:]
-    slow, fast = (first_crossing(pivot_speed, level) for level in _RELEASE_M_S)
-    return pivoting + min(slow, 2 * slow - fast if fast else slow)
+    # Least squares for velocity = rate × lever. What the turning does not reveal of the lever stays as is usual.
+    inertia = (1.01 * np.sum(early**2) + _USUAL_LEVER_RAD2_S * trajectory.imu.rate_hz) * np.eye(3) - early.T @ early
+    lever = np.linalg.solve(inertia, cross(unexplained[: pivoting + 1], early).sum(axis=0))
+    return magnitude(unexplained - cross(rate, lever))
+
+
+def _departure(speed: FloatArray, rate_hz: float) -> float:
+    """Where a speed left zero, traced back through two levels of the rise that it ends on; else its last sample."""
+    rising = []
+    for level in _RELEASE_M_S:
+        below = np.flatnonzero(speed[:-1] < level)
+        if speed[-1] < level or not below.size:
+            return float(len(speed) - 1)
+        rising.append(below[-1] + first_crossing(speed[below[-1] :], level))
+    return max(float(2 * rising[0] - rising[1]), float(rising[1]) - _LONGEST_RELEASE_S * rate_hz, 0.0)
 
 
 def find_landing(trajectory: Trajectory, take_off: float, stop: int) -> float:
-    """The onset of the impact: where the signals first break away from a straight continuation of themselves.
+    """The onset of the impact: where the signals first break away from a smooth continuation of themselves.
 
-    Motion in the air can be violent but is smooth, so the measure is a second difference, and the threshold is
+    Motion in the air can be violent but is smooth, so the measure is a third difference, and the threshold is
     scaled to its own values in the air and at the hardest jolt.
     """
     imu, first = trajectory.imu, int(take_off)
     speed = magnitude(trajectory.velocity[first:stop])
     slowing = first + int(np.flatnonzero(speed >= speed.max() / 2)[-1])
     lag, reach = max(1, round(_PREDICTION_S * imu.rate_hz)), round(_IMPACT_LASTS_S * imu.rate_hz)
-    start = max((first + slowing) // 2, 2 * lag)
+    start = max((first + slowing) // 2, 3 * lag)
     if stop - start < 3:
         return float(stop - 1)
 
     def surprise(values: FloatArray) -> FloatArray:
-        now, before, earlier = (values[start - back : stop - back] for back in (0, lag, 2 * lag))
-        return magnitude(now - 2 * before + earlier)
+        lagged = [values[start - back * lag : stop - back * lag] for back in range(4)]
+        return magnitude(np.diff(lagged, 3, axis=0)[0])
 
     jolt = np.hypot(surprise(imu.acceleration), surprise(imu.angular_velocity) * _FOREFOOT_LEVER_M * imu.rate_hz / lag)
     search = max(slowing - reach - start, 0)

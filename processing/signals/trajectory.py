@@ -12,7 +12,7 @@ from processing.signals.rotations import compose, cross, levelling, rotate, stra
 from processing.signals.smoother import error_growth, smooth_drift
 
 # A sensor on a foot that rolls over the floor moves forward at its rate of turn times its height.
-_SENSOR_HEIGHT_M = 0.06
+SENSOR_HEIGHT_M = 0.06
 # What that leaves unknown of its velocity at rest: a floor, and a lever on its restlessness.
 _RESTING_SPEED_M_S = 0.005
 _UNKNOWN_LEVER_M = 0.05
@@ -51,7 +51,7 @@ def track_foot(imu: Imu) -> Trajectory | None:
     first_rest = np.flatnonzero(resting)[: max(1, round(0.2 * imu.rate_hz))]
     first_gravity = force[first_rest].mean(axis=0)
     drifting = integrate(force - first_gravity, imu.rate_hz)
-    rolling = cross(rotate(turned, imu.angular_velocity), force) * (_SENSOR_HEIGHT_M / GRAVITY_M_S2)
+    rolling = cross(rotate(turned, imu.angular_velocity), force) * (SENSOR_HEIGHT_M / GRAVITY_M_S2)
     resting_variance = _RESTING_SPEED_M_S**2 + (_UNKNOWN_LEVER_M * restlessness) ** 2
     weights = 1 / (resting_variance * _RESTING_ERROR_LASTS_S * imu.rate_hz)
 

@@ -33,7 +33,7 @@ def analyse_hops(trial: Trial, settings: HopSettings) -> Result:
     3. Distances are measured along the line of the test, as a tape is, so that they add up to the total.
     """
     foot, flags = prepare_imu(trial, "foot")
-    hops = find_hops(foot)
+    hops = find_hops(foot, HOP_COUNTS[trial.task])
     flags += (*low_rate_flags(foot, "foot", _NEEDED_RATE_HZ), *hops.flags)
     if refusal := _refusal(hops, HOP_COUNTS[trial.task], foot):
         return _without_measures(hops, (refusal, *flags), counted=not foot.gaps_s())

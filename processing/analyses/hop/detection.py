@@ -56,23 +56,27 @@ class Hops:
         return tuple(cycle for track in self.tracks for cycle in track.cycles())
 
 
-def find_hops(foot: Imu) -> Hops:
+def find_hops(foot: Imu, expected: int = 0) -> Hops:
     """The hops of a recording, however many there are, and any doubts about how they were done.
 
     A hop is a swing in which the foot flies in an arc and falls into a jolt, and which is not much shorter or
-    gentler than the largest such swing.
+    gentler than the largest such swing. A long, low hop lands as gently as a step, so gentle ones count, with a
+    flag, where they make up the `expected` number.
     """
     tracks = track_swings(foot)
     arcs = [{swing: size for swing in track.swings if (size := _arc(track.trajectory, swing))} for track in tracks]
     sizes = np.array([size for found in arcs for size in found.values()]).reshape(-1, 2)
     least = sizes.max(axis=0, initial=0.0) * (_LEAST_SHARE_OF_REACH, _LEAST_SHARE_OF_VIGOUR)
+    gentle_count = np.count_nonzero(sizes[:, 0] >= least[0]) == expected
     kept: list[Track] = []
     flags: dict[str, Flag] = {}
     for track, found in zip(tracks, arcs, strict=True):
-        if swings := [swing for swing, size in found.items() if np.all(size >= least)]:
+        long = [swing for swing, size in found.items() if size.reach_m >= least[0]]
+        if swings := [swing for swing in long if gentle_count or found[swing].vigour >= least[1]]:
             hops = Track(track.trajectory, swings)
             kept.append(hops)
             doubts = _stray_movement(track, swings, set(found)) + _uneven([found[swing].reach_m for swing in swings])
+            doubts += _gentle([found[swing].vigour < least[1] for swing in swings])
             doubts += _cut_off(hops) + _bounce(hops) + _no_quasi_stance(hops) + _clipped_take_off(hops)
             flags |= {flag.code: flag for flag in doubts}
     opening = _no_opening_stillness(foot, kept[0]) if kept else ()
@@ -101,6 +105,12 @@ def _uneven(reaches_m: list[float]) -> tuple[Flag, ...]:
         return ()
     message = f"Hop {np.argmin(reaches_m) + 1} is under half as long as the longest: it may be a step or a stumble."
     return (Flag("uneven_hops", message),)
+
+
+def _gentle(gentle: list[bool]) -> tuple[Flag, ...]:
+    if not any(gentle):
+        return ()
+    return (Flag("gentle_hop", f"Hop {gentle.index(True) + 1} lands far more gently than the rest: it may be a step."),)
 
 
 def _no_opening_stillness(foot: Imu, first: Track) -> tuple[Flag, ...]:
