@@ -7,7 +7,7 @@ import numpy as np
 from processing.analyses.base import Flag, Trial, UnusableTrial
 from processing.recording import GRAVITY_M_S2, IMPOSSIBLE_RATE_RAD_S, BoolArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude
-from processing.signals.imu import Imu, gyroscope_bias, on_even_clock
+from processing.signals.imu import Imu, filled_samples, gyroscope_bias, on_even_clock
 from processing.signals.rotations import UP, inverse, rotate
 
 _SHORTEST_RECORDING_S = 0.3
@@ -28,6 +28,7 @@ def prepare_imu(trial: Trial, sensor: str) -> tuple[Imu, tuple[Flag, ...]]:
     acceleration = _measured(
         recording.first("acceleration") or _with_gravity(recording, sensor), sensor, "acceleration"
     )
+    acceleration, angular_velocity = _without_filling(acceleration, angular_velocity, sensor)
 
     angular_velocity, rate_flags = _in_radians(angular_velocity, sensor)
     acceleration, gravity_flags = _in_metres(acceleration, angular_velocity, sensor)
@@ -63,6 +64,20 @@ def _measured(signal: Signal | None, sensor: str, quantity: str) -> Signal:
     if not signal.values[present].any():
         raise UnusableTrial("missing_signal", f"The {sensor} sensor's {quantity} is zero throughout.")
     return signal if present.all() else replace(signal, time_s=signal.time_s[present], values=signal.values[present])
+
+
+def _without_filling(acceleration: Signal, angular_velocity: Signal, sensor: str) -> tuple[Signal, Signal]:
+    """Some software fills a loss with zeros or with the last sample. Those samples count as lost too."""
+    if not np.array_equal(acceleration.time_s, angular_velocity.time_s):
+        return acceleration, angular_velocity
+    kept = ~filled_samples(acceleration.time_s, acceleration.values, angular_velocity.values)
+    if kept.all():
+        return acceleration, angular_velocity
+    time_s = acceleration.time_s[kept]
+    return (
+        _measured(replace(acceleration, time_s=time_s, values=acceleration.values[kept]), sensor, "acceleration"),
+        replace(angular_velocity, time_s=time_s, values=angular_velocity.values[kept]),
+    )
 
 
 def _with_gravity(recording: Recording, sensor: str) -> Signal | None:

@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from processing.recording import BoolArray, FloatArray, Signal
-from processing.signals.arrays import interpolate, magnitude, moving_mean
+from processing.signals.arrays import interpolate, magnitude, moving_mean, runs
 from processing.signals.clipping import ACCELEROMETER_RANGES_M_S2, GYROSCOPE_RANGES_RAD_S, clipped_samples
 
 # Losses up to this long are interpolated. A longer one is a gap, across which nothing is integrated.
 LONGEST_BRIDGED_LOSS_S = 0.025
+_NOISELESS_SHARE = 0.25
 
 STILL_WINDOW_S = 0.5
 _STILL_RATE_RAD_S = 0.2
@@ -84,6 +85,20 @@ def on_even_clock(acceleration: Signal, angular_velocity: Signal) -> Imu:
         clipped(acceleration, ACCELEROMETER_RANGES_M_S2),
         clipped(angular_velocity, GYROSCOPE_RANGES_RAD_S),
     )
+
+
+def filled_samples(time_s: FloatArray, acceleration: FloatArray, angular_velocity: FloatArray) -> BoolArray:
+    """Samples that no sensor gave: zero on all six axes, or frozen for longer than a bridged loss while turning."""
+    both = np.hstack([acceleration, angular_velocity])
+    zero = ~both.any(axis=1)
+    repeated = np.append(False, (both[1:] == both[:-1]).all(axis=1)) & ~zero
+    # A computed signal has no noise, so it repeats itself at rest and may well be zero in free fall.
+    if repeated.mean() > _NOISELESS_SHARE:
+        return np.zeros_like(zero)
+    filled: BoolArray = zero
+    for start, stop in runs(repeated & (magnitude(angular_velocity) > _STILL_RATE_RAD_S)):
+        filled[start:stop] = time_s[stop - 1] - time_s[start - 1] > LONGEST_BRIDGED_LOSS_S
+    return filled
 
 
 def still_samples(imu: Imu) -> BoolArray:

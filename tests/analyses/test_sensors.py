@@ -37,6 +37,16 @@ def test_a_jittering_clock_is_not_taken_for_lost_samples():
     assert imu.rate_hz == pytest.approx(250, rel=1e-3)
 
 
+@pytest.mark.parametrize("kept_share", [0, 1], ids=["zeros", "the last sample"])
+def test_a_loss_that_was_filled_in_is_still_a_gap(kept_share):
+    time_s, *signals = arrays(HOP)
+    both = np.hstack(signals) + np.random.default_rng(0).normal(0, 0.01, (len(time_s), 6))
+    both[401:425] = kept_share * both[400]
+    imu, codes = prepared(imu_recording(time_s, both[:, :3], both[:, 3:]))
+    assert codes == ["dropped_samples"]
+    np.testing.assert_allclose(imu.gaps_s(), [time_s[[400, 425]]])
+
+
 def test_a_short_loss_is_bridged_and_a_long_one_is_a_gap():
     imu, codes = prepared(without(without(HOP, 0.501, 0.509), 2.501, 2.799))
     assert codes == ["dropped_samples"]
