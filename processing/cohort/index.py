@@ -1,7 +1,7 @@
 """A snapshot rearranged into arrays, so that a question costs little more than its arithmetic."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Literal
 from weakref import WeakKeyDictionary
@@ -33,16 +33,27 @@ _CONTROL_NAMES = frozenset({"control", "controls", "ctrl", "con", "healthy", "he
 _CACHE_BYTES = 300_000_000
 
 
-class Entries:
-    """The values or curves of one measure. `cell` is slot × the number of rows + row."""
+class Places:
+    """Where a measure's entries stand. `cell` is slot × the number of rows + row.
 
-    def __init__(self, metric: Metric, row: Ints, slot: Ints, n_rows: int, run: Ints, data: Floats) -> None:
-        self.metric = metric
+    The measures of one analysis mostly come from the same trials. They then share one, and whatever follows from it.
+    """
+
+    def __init__(self, row: Ints, slot: Ints, n_rows: int, run: Ints) -> None:
         self.cell = slot * n_rows + row
         self.run = run
-        self.data = data
         self.sided = bool((slot != SIDELESS).any())
         self.present = np.bincount(row, minlength=n_rows) > 0
+
+
+class Entries:
+    """The values or curves of one measure, with the fields of their `Places`."""
+
+    def __init__(self, metric: Metric, places: Places, data: Floats) -> None:
+        self.metric = metric
+        self.places = places
+        self.cell, self.run, self.sided, self.present = places.cell, places.run, places.sided, places.present
+        self.data = data
 
 
 class Index:
@@ -61,6 +72,7 @@ class Index:
         own = [name for name in snapshot.visits.columns if name not in ("participant", "visit", "date")]
         self.visit_columns = [RENAMED.get(name, name) for name in own]
         self.rows = _rows(snapshot, own).rename(columns=RENAMED)
+        self._columns = {str(name): column for name, column in self.rows.items()}
         self.row_person: Ints = self.people.get_indexer(pd.Index(self.rows["participant"]))
         self.row_visit: Ints = pd.Index(self.visits).get_indexer(pd.Index(self.rows["visit"]))
         self.injured_slot = _slots(snapshot.participants["injured_side"])
@@ -70,7 +82,8 @@ class Index:
         self.values = self._entries(snapshot.values, "metric", snapshot.values["value"].to_numpy(float))
         self.curves = self._entries(snapshot.curves, "variable", snapshot.curve_points)
         self.patient: Bools = (self.injured_slot != NO_SLOT) | self._has_injured_values
-        self.control: Bools = ~self.patient & ~_in_injured_group(snapshot.participants, self.patient)
+        injured = self.patient | _bilateral(snapshot.participants)
+        self.control: Bools = ~injured & ~_in_injured_group(snapshot.participants, injured)
         self._texts: dict[str, pd.Categorical[str]] = {}
         block_bytes = 8 * len(SLOTS) * max(len(self.rows), 1)
         self.block = lru_cache(_CACHE_BYTES // block_bytes)(partial(_block, self.values, self.kept, len(self.rows)))
@@ -81,6 +94,7 @@ class Index:
         visit = pd.Index(self.visits).get_indexer(pd.Index(runs["visit"]))
         person = self.people.get_indexer(pd.Index(runs["participant"]))
         self.run_row: Ints = first + real_rows.get_indexer(pd.Index(person * len(self.visits) + visit))
+        self.run_cells = {name: column.array for name, column in runs.items()}
         self.run_flagged: Bools = (runs["flags"] != "").to_numpy(bool)
         self.run_simulated: Bools = self.simulated[person]
         self.run_origin = pd.Categorical(runs["origin"])
@@ -102,22 +116,26 @@ class Index:
     def _entries(self, table: pd.DataFrame, name_column: str, data: Floats) -> dict[Measure, Entries]:
         if table.empty:
             return {}
-        run = table["run"].to_numpy(np.intp)
-        row = self.run_row[run]
-        self.run_has_data[run] = True
-        slot = self._resolve_slots(_slots(table["side"]), self.row_person[row])
-        names = pd.Categorical(table[name_column])
-        key = names.codes.astype(np.intp) * len(self._settings) + self.run_setting[run]
+        run, slot, names = table["run"].to_numpy(), _slots(table["side"], np.int8), pd.Categorical(table[name_column])
         # NumPy sorts small integers in linear time.
-        order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
-        entries = {}
+        small = np.min_scalar_type(len(names.categories) * len(self._settings))
+        key = names.codes.astype(small) * len(self._settings) + self.run_setting.astype(small)[run]
+        order = np.argsort(key, kind="stable")
+        entries, known = {}, dict[tuple[bytes, bytes], Places]()
         for part in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-            name, setting = divmod(key[part[0]], len(self._settings))
+            name, setting = divmod(int(key[part[0]]), len(self._settings))
             measure = Measure(names.categories[name], *self._settings[setting])
-            metric = self.metrics[measure.metric]
-            entries[measure] = Entries(metric, row[part], slot[part], len(self.rows), run[part], data[part])
+            own_runs, own_slots = run[part], slot[part]
+            if (where := (own_runs.tobytes(), own_slots.tobytes())) not in known:
+                known[where] = self._places(own_runs.astype(np.intp), own_slots.astype(np.intp))
+            entries[measure] = Entries(self.metrics[measure.metric], known[where], data[part])
         place = {name: position for position, name in enumerate(self.metrics)}
         return {key: entries[key] for key in sorted(entries, key=lambda m: (m.task, place[m.metric], m.condition))}
+
+    def _places(self, run: Ints, slot: Ints) -> Places:
+        row = self.run_row[run]
+        self.run_has_data[run] = True
+        return Places(row, self._resolve_slots(slot, self.row_person[row]), len(self.rows), run)
 
     def _resolve_slots(self, slot: Ints, person: Ints) -> Ints:
         self._has_injured_values[person[slot == INJURED]] = True
@@ -128,11 +146,11 @@ class Index:
         return slot
 
     def column(self, name: str) -> pd.Series:
-        require_choice("column", name, list(self.rows.columns))
-        return self.rows[name]
+        require_choice("column", name, self._columns)
+        return self._columns[name]
 
     def is_number(self, name: str) -> bool:
-        return pd.api.types.is_float_dtype(self.column(name))
+        return self.column(name).dtype.kind == "f"
 
     def texts(self, name: str) -> "pd.Categorical[str]":
         """A column as levels. Blank cells are the level ""; numbers are in order of size.
@@ -164,7 +182,7 @@ class Index:
     def levels(self, name: str, rows: Bools | None = None) -> list[str]:
         texts = self.texts(name)
         used = np.unique(texts.codes if rows is None else texts.codes[rows])
-        return [level for level in texts.categories[used] if level]
+        return [level for level in texts.categories[used].tolist() if level]
 
     def passing(self, filters: Sequence[Filter]) -> Bools:
         """The rows that every filter keeps."""
@@ -181,13 +199,14 @@ class Index:
     def _within(self, rule: Range) -> Bools:
         if not self.is_number(rule.column):
             raise QuestionError(f"'{rule.column}' does not hold numbers alone, so it cannot be filtered by a range.")
-        numbers: Floats = self.rows[rule.column].to_numpy()
+        numbers: Floats = self.column(rule.column).to_numpy()
         low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
         return (numbers >= low) & (numbers <= high)
 
     def _among(self, rule: OneOf) -> Bools:
-        wanted = [self.as_level(rule.column, value) for value in rule.values]
-        return np.asarray(self.texts(rule.column).isin(wanted))
+        texts, values = self.texts(rule.column), rule.values
+        wanted = {self.as_level(rule.column, each) for each in values} if self.is_number(rule.column) else set(values)
+        return np.array([level in wanted for level in texts.categories.tolist()])[texts.codes]
 
     def as_level(self, name: str, text: str) -> str:
         """In a column of numbers, "2.0" and "02" are the level "2"."""
@@ -203,6 +222,15 @@ class Index:
             attended = np.flatnonzero(self.row_visit == self.visits.index(visit))
             rows[self.row_person[attended]] = attended
         return rows
+
+
+def by_places(table: Mapping[Measure, Entries], measures: Iterable[Measure]) -> dict[Places, list[int]]:
+    """The positions of the measures that have entries, gathered by where those stand."""
+    alike: dict[Places, list[int]] = {}
+    for position, measure in enumerate(measures):
+        if entries := table.get(measure):
+            alike.setdefault(entries.places, []).append(position)
+    return alike
 
 
 def as_text(cell: object) -> str:
@@ -227,17 +255,23 @@ def _rows(snapshot: Snapshot, visit_columns: list[str]) -> pd.DataFrame:
     return rows
 
 
-def _slots(sides: pd.Series) -> Ints:
+def _slots(sides: pd.Series, kind: type = np.intp) -> Ints:
     coded = pd.Categorical(sides)
-    slots: Ints = np.array([*(SLOTS.index(side) for side in coded.categories), NO_SLOT])[coded.codes]
+    slots: Ints = np.array([*(SLOTS.index(side) for side in coded.categories), NO_SLOT], kind)[coded.codes]
     return slots
 
 
-def _in_injured_group(participants: pd.DataFrame, patient: Bools) -> Bools:
+def _bilateral(participants: pd.DataFrame) -> Bools:
+    if "bilateral" not in participants:
+        return np.zeros(len(participants), bool)
+    return (participants["bilateral"] == "yes").to_numpy(bool)
+
+
+def _in_injured_group(participants: pd.DataFrame, injured: Bools) -> Bools:
     """Where at least half of a group is injured, a blank injured side is a gap in the table and not a control."""
     if "group" not in participants:
-        return np.zeros(len(patient), bool)
-    share = pd.Series(patient, participants.index).groupby(participants["group"]).transform("mean")
+        return np.zeros(len(injured), bool)
+    share = pd.Series(injured, participants.index).groupby(participants["group"]).transform("mean")
     return (share >= 0.5).to_numpy(bool)
 
 

@@ -1,12 +1,10 @@
 """The participants and visits tables."""
 
-from collections import Counter
 from collections.abc import Collection
 
 from processing.phrases import some
 from processing.study.details import CellReader, date_reader, detail_readers, read_cells
 from processing.study.fields import OTHER_SIDE, Keys, checking, participant_of, warn_of_lookalikes
-from processing.study.model import Cells
 from processing.study.sheets import Row, Sheet, quoted
 from processing.study.words import LIMB_WORDS, OTHER_SIDE_WORDS, squashed
 from processing.vocabulary import SIDES
@@ -28,7 +26,7 @@ def read_participants(sheet: Sheet) -> None:
             if rows.setdefault(participant, row) is not row:
                 raise row.refusal(f"participant {quoted(participant)} is already on line {rows[participant].line}")
             study.participants[participant] = read_cells(row, readers)
-    _settle_bilateral(sheet, rows)
+    _settle_bilateral(sheet)
     warn_of_lookalikes(
         sheet, "participants", study.participants, study.stored_people.keys() - study.participants.keys()
     )
@@ -78,31 +76,18 @@ def _side(row: Row, column: str) -> str:
     raise row.refusal(f"{column} is {quoted(row.text(column))}; it must be left, right, both or empty")
 
 
-def _settle_bilateral(sheet: Sheet, rows: dict[str, Row]) -> None:
-    """Someone injured on both sides has no injured side to compare, and must not pass for a control.
-
-    Only a group in which at least half have an injured side keeps them from that, so elsewhere they are refused.
-    """
+def _settle_bilateral(sheet: Sheet) -> None:
+    """Someone injured on both sides has no injured side to compare. The mark keeps them from passing for a control."""
     people = sheet.study.participants
-    sizes = Counter(cells.get("group") for cells in people.values())
-    injured = Counter(cells.get("group") for cells in people.values() if cells.get("injured_side") in SIDES)
-    kept = []
-    for participant in [name for name, cells in people.items() if cells.get("injured_side") == "both"]:
-        cells: Cells = people.pop(participant)
-        with checking(rows[participant], "participants"):
-            if "group" not in cells or 2 * injured[cells["group"]] < sizes[cells["group"]]:
-                raise rows[participant].refusal(
-                    f"{quoted(participant)} is injured on both sides, and with no injured side would count as a "
-                    "control. Give the side under study, or put them in the group of the injured"
-                )
-            del cells["injured_side"]
-            people[participant] = cells | {"bilateral": "yes"}
-            kept.append(participant)
+    bilateral = [name for name, cells in people.items() if cells.get("injured_side") == "both"]
+    for name in bilateral:
+        del people[name]["injured_side"]
+        people[name]["bilateral"] = "yes"
     earlier = (sheet.study.stored_people.get(name, {}) for name in people if "injured_side" in sheet.headers)
-    if kept or any("bilateral" in cells for cells in earlier):
+    if bilateral or any("bilateral" in cells for cells in earlier):
         sheet.study.columns["participants"].append("bilateral")
-    if kept:
-        sheet.warn(f"injured on both sides, so left out wherever a limb is chosen by injury: {some(kept)}")
+    if bilateral:
+        sheet.warn(f"injured on both sides, so left out wherever a limb is chosen by injury: {some(bilateral)}")
 
 
 def _warn_of_unclear_sides(sheet: Sheet) -> None:

@@ -50,10 +50,10 @@ def test_nd_beside_d_means_non_dominant(tmp_path):
     assert "'C' has no dominant_side" in refused(study)
 
 
-def test_someone_injured_on_both_sides_never_passes_for_a_control(tmp_path):
+def test_someone_injured_on_both_sides_is_marked_and_has_no_injured_side(tmp_path):
     study = read(tmp_path, participants=f"{PEOPLE}\nD,ACL,both,left\nE,other,bilateral,left")
     assert study.participants["D"] == {"group": "ACL", "dominant_side": "left", "bilateral": "yes"}
-    assert "E" not in study.participants and "'E' is injured on both sides" in refused(study)
+    assert study.participants["E"]["bilateral"] == "yes" and "injured on both sides" in warned(study)
 
 
 def test_na_can_be_an_id_or_a_group(tmp_path):
