@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from processing.errors import InputError
@@ -27,6 +28,17 @@ _SAMPLE_BYTES = 65_536
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # Windows-1252 turns other code pages into runs of accents, or into punctuation inside a word.
 _UNLIKE_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨©ª«¬¯±¶¸¹»¼½¾¿][A-Za-z]|[a-z][ŠŽŸ]")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
+_ACCENT_IN_WORD = re.compile(r"[A-Za-z][À-ÿ]|[À-ÿ][A-Za-z]")
+_WESTERN_ALONE = re.compile(r"[^À-ÿ]+|[^À-ÿ]?[àéèåøÀÉØÅ×][^À-ÿ]?")
+# How every word looks when a code page is the right one, strictest first: Greek words carry one accent, Russian ones
+# a vowel, and everyday Korean uses a narrower range of the same bytes than Chinese.
+_WORDS = {
+    "cp1253": re.compile(r"[Α-Ω]?[α-ω]*[άέήίόύώ][α-ω]*|[ΆΈ-Ώ][α-ω]+"),
+    "cp1251": re.compile(r"(?i:(?=.*[аеёиоуыэюяії])|(?=.{1,3}$))(?:[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁ]|[А-ЯЁ]{3})"),
+    "euc_kr": re.compile(r"[가-힣]+"),
+    "gb2312": re.compile(r"[一-鿿（），、]+"),
+}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _WITH_DECIMAL_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eE][+-]?[0-9]+)?")
@@ -133,6 +145,8 @@ def _from_code_page(data: bytes, file: str) -> Decoded:
         western = data.decode("cp1252")
     except UnicodeDecodeError:
         western = None
+    if other := _by_its_words(data):
+        return other
     if western is not None and not _UNLIKE_WESTERN.search(western[:_SAMPLE_BYTES]):
         return Decoded(western, "cp1252", guessed=True)
 
@@ -146,6 +160,19 @@ def _from_code_page(data: bytes, file: str) -> Decoded:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(file, "its encoding is not recognised; save it as UTF-8", line) from error
+
+
+def _by_its_words(data: bytes) -> Decoded | None:
+    """Tells scripts apart in a text too short for statistics, if its other bytes are no accents or Western signs."""
+    as_western = data[:_SAMPLE_BYTES].decode("latin-1")
+    if _ACCENT_IN_WORD.search(as_western) or all(map(_WESTERN_ALONE.fullmatch, _BEYOND_ASCII.findall(as_western))):
+        return None
+    for encoding, word in _WORDS.items():
+        with suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            if all(map(word.fullmatch, set(_BEYOND_ASCII.findall(text[:_SAMPLE_BYTES])))):
+                return Decoded(text, encoding, guessed=True)
+    return None
 
 
 def _with_line_feeds(text: str) -> str:

@@ -17,6 +17,23 @@ def test_another_code_page_is_detected_and_marked_as_a_guess():
     assert (decoded.text, decoded.guessed) == (text, True)
 
 
+@pytest.mark.parametrize(
+    ("cells", "encoding"),
+    [
+        ("М,Ж", "cp1251"),
+        ("Иван,ПКС,левая", "cp1251"),
+        ("Νίκος,ομάδα", "cp1253"),
+        ("男,女,左,右", "gbk"),
+        ("张伟,对照组", "gbk"),
+        ("남성,여성", "cp949"),
+        ("김민수,대조군", "cp949"),
+        ("5 à 7,±2°,µV,m/s²,Ø", "cp1252"),
+    ],
+)
+def test_a_few_words_tell_their_code_page(cells, encoding):
+    assert decode(f"id,group\n{cells}\n".encode(encoding), "f.csv").text == f"id,group\n{cells}\n"
+
+
 def test_binary_data_is_refused():
     with pytest.raises(InputError, match="not a text file"):
         decode(bytes(range(64)), "f.csv")
