@@ -1,10 +1,21 @@
 """Where a viewer is: a page and its URL parameters. This is all the state there is."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
 ParameterValue = str | Sequence[str] | None
+
+
+def query_string(parameters: Iterable[tuple[str, str]]) -> str:
+    return "&".join(map(_encoded, parameters))
+
+
+@lru_cache(2**14)
+def _encoded(parameter: tuple[str, str]) -> str:
+    """A page has a link for each of its points and rows, and they are made of the same few parts."""
+    return urlencode([parameter])
 
 
 @dataclass(frozen=True)
@@ -23,7 +34,7 @@ class Address:
     @property
     def href(self) -> str:
         """Relative, so that it holds under any path prefix."""
-        query = urlencode(self.parameters)
+        query = query_string(self.parameters)
         return f"./{self.page}?{query}" if query else f"./{self.page}"
 
     def get(self, name: str) -> str | None:

@@ -1,5 +1,6 @@
 """Serves the dashboard with waitress."""
 
+import gc
 import logging
 import re
 import signal
@@ -36,6 +37,8 @@ def serve(store_path: Path, host: str = "127.0.0.1", port: int = 8050, prefix: s
     if threading.current_thread() is threading.main_thread():
         # A container's first process ignores this signal unless it has a handler.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    # Otherwise a request now and then waits for the collector to look through every library.
+    gc.freeze()
     say(f"kneelab is at {url} (Ctrl+C stops it)")
     server.run()
 

@@ -52,7 +52,9 @@ class Column:
         return self.show is not formats.text
 
     def text(self, row: Mapping[str, Any]) -> str:
-        values = [row.get(key) for key in self.fields]
+        if isinstance(self.keys, str):
+            return "" if (value := row.get(self.keys)) is None else self.show(value)
+        values = [row.get(key) for key in self.keys]
         return "" if all(value is None for value in values) else self.show(*values)
 
 

@@ -1,6 +1,5 @@
 """Tables: plain HTML when short; a grid, which sorts and draws only what is in sight, when long or sortable."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import dash_ag_grid as dag
@@ -33,9 +32,11 @@ def _plain(table: Table) -> html.Div:
 
 def _grid(table: Table) -> Any:
     shown = table.shown()
+    # A column of numbers is sorted by its first raw value, and any other by its text.
+    sort_keys = [next(iter(column.fields)) if column.numeric else None for column in table.columns]
     rows = [
         {
-            "values": [_sort_key(column, row) for column in table.columns],
+            "values": [0 if key is None else row.get(key) for key in sort_keys],
             "texts": texts,
             "href": row["link"].href if row.get("link") else None,
             "current": bool(row.get("current")),
@@ -66,7 +67,7 @@ def _grid_column(index: int, column: Column, lengths: list[int]) -> dict[str, An
     definition: dict[str, Any] = {
         "colId": str(index),
         "headerName": column.label,
-        "valueGetter": {"function": f"params.data.values[{index}]"},
+        "valueGetter": {"function": f"params.data.{'values' if column.numeric else 'texts'}[{index}]"},
         "valueFormatter": {"function": f"params.data.texts[{index}]"},
         "tooltipValueGetter": {"function": f"params.data.texts[{index}]"} if wraps else None,
         "cellClass": "wrapped" if wraps else None,
@@ -78,7 +79,3 @@ def _grid_column(index: int, column: Column, lengths: list[int]) -> dict[str, An
         "minWidth": round(characters * (8.3 if column.numeric else 7.4)) + 22,
     }
     return {key: value for key, value in definition.items() if value is not None}
-
-
-def _sort_key(column: Column, row: Mapping[str, Any]) -> Any:
-    return row.get(next(iter(column.fields))) if column.numeric else column.text(row)

@@ -70,7 +70,8 @@ def _coverage(context: Context, available: pd.DataFrame) -> list[Block]:
     if available.empty:
         return [Note("no-data", "Add recordings, measures or KOOS to the study folder, and import it again.")]
     people = available[available["usable"] > 0].groupby(["data", "visit"]).size().to_dict()
-    visits = [visit for visit in context.snapshot.visit_order if visit in set(available["visit"])]
+    attended = set(available["visit"].unique())
+    visits = [visit for visit in context.snapshot.visit_order if visit in attended]
     rows = [
         {"data": kind, **{str(place): people.get((kind, visit), 0) for place, visit in enumerate(visits)}}
         for kind in overview.data_kinds(available)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from processing.cohort.design import Design, Table, candidate_rows
-from processing.cohort.index import NO_SLOT, SIDELESS, SLOTS, Entries, Index, summary_rule
+from processing.cohort.index import NO_SLOT, SIDELESS, SLOTS, Entries, Index, by_places, summary_rule
 from processing.cohort.limbs import Units, by_role
 from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, entry_slots, keep_of, long_form
@@ -28,15 +28,15 @@ def runs_behind(
     excluded = [np.empty(0, np.intp)]
     kept, counted = index.kept[keep_of(selection)], index.kept["counted"]
     for sample in samples:
-        has_value = np.pad(np.isfinite(sample.values), ((0, 0), (0, 1)))
+        has_value = np.isfinite(sample.values)
         readers = {sided: _readers(index, sample.units, sided) for sided in (False, True)}
-        for place, measure in enumerate(measures):
-            if entries := table.get(sample.group.own(measure)):
-                unit = readers[entries.sided][entries.cell]
-                read = np.flatnonzero(unit >= 0)
-                run = entries.run[read]
-                used[place].append(run[has_value[place][unit[read]] & kept[run]])
-                excluded.append(run[~counted[run]])
+        for places, alike in by_places(table, map(sample.group.own, measures)).items():
+            unit = readers[places.sided][places.cell]
+            unit, run = unit[unit >= 0], places.run[unit >= 0]
+            excluded.append(run[~counted[run]])
+            unit, run = unit[kept[run]], run[kept[run]]
+            for place in alike:
+                used[place].append(run[has_value[place][unit]])
     return [np.concatenate(runs) for runs in used], np.unique(np.concatenate(excluded))
 
 
@@ -65,14 +65,15 @@ def provenance(index: Index, used: Iterable[Ints], excluded: Ints) -> Provenance
     runs = np.flatnonzero(taken)
     _, one_of_each = np.unique(index.run_method[runs], return_index=True)
 
-    def listed(chosen: Ints, columns: list[str]) -> pd.DataFrame:
-        return pd.DataFrame({name: index.runs[name].array[chosen] for name in columns})
+    def listed(chosen: Ints, columns: list[str], **renamed: str) -> pd.DataFrame:
+        sources = {name: name for name in columns} | renamed
+        return pd.DataFrame({name: index.run_cells[source][chosen] for name, source in sources.items()}, copy=False)
 
     return Provenance(
         origins(index, runs),
         listed(runs[one_of_each], ["source", "method", "version", "settings"]),
         listed(runs[index.run_flagged[runs]], [*KEY_COLUMNS, "flags"]),
-        listed(excluded, [*KEY_COLUMNS, "excluded"]).rename(columns={"excluded": "reason"}),
+        listed(excluded, KEY_COLUMNS, reason="excluded"),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -49,15 +50,25 @@ class MetricEntry:
         return tuple(dict.fromkeys(measure.task for measure in self.measures))
 
     def keeping(self, wanted: Collection[Measure]) -> "MetricEntry":
-        return replace(self, measures=tuple(measure for measure in self.measures if measure in wanted))
+        kept = tuple(measure for measure in self.measures if measure in wanted)
+        return self if kept == self.measures else replace(self, measures=kept)
 
     def conditions(self, task: str | None = None) -> tuple[str, ...]:
         return tuple(dict.fromkeys(measure.condition for measure in self.measures if task in (None, measure.task)))
 
 
+# Every request asks for them several times.
+_columns: WeakKeyDictionary[Snapshot, list[Column]] = WeakKeyDictionary()
+
+
 def columns(snapshot: Snapshot) -> list[Column]:
     """Every column that has a value."""
-    index = index_of(snapshot)
+    if snapshot not in _columns:
+        _columns[snapshot] = _read_columns(index_of(snapshot))
+    return list(_columns[snapshot])
+
+
+def _read_columns(index: Index) -> list[Column]:
     found = []
     for name in map(str, index.rows):
         if name in ("participant", "visit") or not (levels := tuple(index.levels(name))):

@@ -57,7 +57,9 @@ def trial_notes(selection: Selection, source: Provenance) -> list[str]:
     ):
         if len(trials):
             distinct = trials.drop_duplicates(list(trials.columns[:-1]))
-            notes.append(f"{people(len(distinct), 'trial')} {fate}: {listing(list(distinct['participant'].unique()))}.")
+            notes.append(
+                f"{people(len(distinct), 'trial')} {fate}: {listing(distinct['participant'].unique().tolist())}."
+            )
     if not selection.include_flagged:
         notes.append("Flagged trials are left out.")
     return notes

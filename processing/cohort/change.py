@@ -175,7 +175,7 @@ def _threshold(index: Index, design: Design, start: Sample, thresholds: Threshol
         if thresholds.important_change[measure.metric] < 0:
             raise QuestionError("A change that matters is a size, in either direction. Give it without a minus sign.")
         return thresholds.important_change[measure.metric], "important change", []
-    found = repeatability(index, index.values[measure], start.units, keep_of(selection))
+    (found,) = repeatability(index, [measure], start.units, keep_of(selection))
     if np.isnan(found.mdc):
         return (
             np.nan,

@@ -114,6 +114,10 @@ def prepare(index: Index, metric: str | Measure, selection: Selection) -> tuple[
     """The values that a comparison uses."""
     design = design_one(index, index.values, metric, selection)
     require_answerable(index, design)
+    return design, *samples_of(index, design)
+
+
+def samples_of(index: Index, design: Design) -> tuple[list[Sample], Layout]:
     samples, scattered = straighten(index, design, gather(index, design))
     if scattered[0]:
         raise QuestionError(scattered_reason(index.metrics[design.measures[0].metric]))
@@ -122,10 +126,10 @@ def prepare(index: Index, metric: str | Measure, selection: Selection) -> tuple[
             raise QuestionError(accounting.why_empty(index, design, sample))
     shared = bool(sharing(index, samples)[0])
     if len(samples) == 1:
-        return design, samples, "one"
+        return samples, "one"
     if len(samples) > 2:
-        return design, samples, "many_paired" if shared else "many_independent"
-    return (design, list(only_pairs(*samples)), "paired") if shared else (design, samples, "independent")
+        return samples, "many_paired" if shared else "many_independent"
+    return (list(only_pairs(*samples)), "paired") if shared else (samples, "independent")
 
 
 def default_against(index: Index, design: Design) -> float:
@@ -137,7 +141,7 @@ def contrast_of(
 ) -> Contrast:
     if layout == "one":
         return against_value(samples[0], np.array([against]), test, effect)
-    return between(samples[0], samples[1], np.ones(1, bool), layout == "paired", test, effect)
+    return between(samples[0], samples[1], np.ones(len(samples[0].values), bool), layout == "paired", test, effect)
 
 
 def _read(
@@ -154,14 +158,15 @@ def _read(
     return outcome, size, estimate_of("mean_difference", label, found.difference, "t")
 
 
-def direction_of(found: Contrast) -> float:
+def direction_of(found: Contrast, row: int = 0) -> float:
     """The way that the test points. With outliers, ranks can point away from the means."""
-    if found.tests[0] == "rank_sum":
-        return float(found.tested.statistic[0] - np.isfinite(found.a).sum() * np.isfinite(found.b).sum() / 2)
-    if found.tests[0] == "signed_rank":
-        change = found.a - found.b
+    a, b = found.a[row], found.b[row]
+    if found.tests[row] == "rank_sum":
+        return float(found.tested.statistic[row] - np.isfinite(a).sum() * np.isfinite(b).sum() / 2)
+    if found.tests[row] == "signed_rank":
+        change = a - b
         return float(np.nansum(np.sign(change) * ranks(np.where(change == 0, np.nan, np.abs(change)))[0]))
-    return float(found.difference.value[0])
+    return float(found.difference.value[row])
 
 
 def _test_notes(found: Contrast, layout: Layout, selection: Selection) -> list[str]:

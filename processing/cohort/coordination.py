@@ -143,7 +143,9 @@ def _described(snapshot: Snapshot, name: str, quantity: Quantity, comparison: Co
             if quantity.circular
             else (spread.mean, np.sqrt(spread.variance))
         )
-        described.append(Described(tuple(index.people[sample.units.person[has]]), values, float(centre), float(sd)))
+        described.append(
+            Described(tuple(index.people[sample.units.person[has]].tolist()), values, float(centre), float(sd))
+        )
     return tuple(described)
 
 

@@ -57,13 +57,15 @@ def matching(table: Table, selection: Selection, metrics: Wanted | None = None) 
 
     A `Measure` among the metrics stands for itself alone.
     """
-    by_metric: dict[str, list[Measure]] = {}
+    names = [each.metric for each in table] if metrics is None else [each for each in metrics if isinstance(each, str)]
+    by_metric: dict[str, list[Measure]] = {name: [] for name in names}
     for measure in table:
-        by_metric.setdefault(measure.metric, []).append(measure)
+        if measure.metric in by_metric:
+            by_metric[measure.metric].append(measure)
     found = {each for each in metrics or () if isinstance(each, Measure)}
-    for name in by_metric if metrics is None else (each for each in metrics if isinstance(each, str)):
-        require_choice("metric", name, by_metric)
-        options = by_metric[name]
+    for name, options in by_metric.items():
+        if not options:
+            require_choice("metric", name, dict.fromkeys(each.metric for each in table))
         for factor in ("task", "condition"):
             chosen = getattr(selection, factor)
             if chosen is not None and selection.by != factor and any(getattr(each, factor) for each in options):
@@ -131,7 +133,7 @@ def candidate_rows(index: Index, selection: Selection) -> Bools:
     rows = index.passing(selection.filters)
     if selection.visit is not None and selection.by != "visit":
         require_choice("visit", selection.visit, index.visits)
-        rows &= np.isin(np.arange(len(rows)), _rows_at(index, selection, selection.visit))
+        rows &= np.bincount(_rows_at(index, selection, selection.visit), minlength=len(rows)) > 0
     return rows
 
 

@@ -95,7 +95,8 @@ def by_role(by_slot: Floats, units: Units, metric: Metric, sided: bool) -> Float
 
 def _average(by_slot: Floats, wanted: Bools, circular: bool) -> Floats:
     used = np.flatnonzero((wanted & _SIDED).any(axis=1))
-    limbs = np.moveaxis(np.where(wanted[used], by_slot[:, used], np.nan), 1, -1)
+    # Limbs stay apart in memory: NumPy adds two long rows much faster than it sums many short ones.
+    limbs = np.moveaxis(np.where(wanted[used], np.ascontiguousarray(by_slot[:, used]), np.nan), 1, -1)
     return circular_mean_deg(limbs) if circular else mean(limbs)
 
 

@@ -1,5 +1,7 @@
 """ICC, SEM and minimal detectable change, from the repeated trials of one visit."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from processing.cohort.design import Wanted, design_all, ungrouped
-from processing.cohort.index import SLOTS, Entries, Index, Keep, index_of
+from processing.cohort.index import SLOTS, Entries, Index, Keep, Places, by_places, index_of
 from processing.cohort.limbs import Units, by_role
 from processing.cohort.samples import keep_of
-from processing.cohort.selection import Selection
+from processing.cohort.selection import Measure, Selection
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.cohort.wording import Routine
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats
+from processing.stats.arrays import Floats, Ints
 from processing.stats.reliability import reliability
 
 WITHIN_VISIT = "It comes from trials of one visit, so it leaves out day-to-day variation and is a lower bound."
@@ -40,40 +42,61 @@ def repeatability_table(snapshot: Snapshot, selection: Selection, metrics: Wante
     index = index_of(snapshot)
     selection = replace(ungrouped(selection), covariates=())
     design, (sample,), notes = usable_samples(index, design_all(index, selection, metrics))
-    rows = [repeatability(index, index.values[each], sample.units, keep_of(selection)) for each in design.measures]
+    rows = repeatability(index, design.measures, sample.units, keep_of(selection))
     notes = [Routine(f"The minimal detectable change is that of a single trial. {WITHIN_VISIT}"), *notes]
     return measure_table(index, design, [sample], pd.DataFrame(rows), notes)
 
 
-def repeatability(index: Index, entries: Entries, units: Units, keep: Keep) -> Repeatability:
+def repeatability(index: Index, measures: Sequence[Measure], units: Units, keep: Keep) -> list[Repeatability]:
     """Takes the first k trials of everyone who has that many, k being the most that at least half of those with
     repeated trials have."""
-    if entries.metric.circular:
-        return Repeatability(note="An ICC does not hold for directions.")
-    trials = _by_trial(index, entries, units, keep)
-    counts = np.isfinite(trials).cumprod(axis=0).sum(axis=0)
+    found = [Repeatability(note=f"Fewer than {_FEWEST_PEOPLE} people have repeated trials.")] * len(measures)
+    by_shape: dict[tuple[int, ...], dict[int, Floats]] = {}
+    for places, alike in by_places(index.values, measures).items():
+        source = _trial_entries(index, places, units, keep)
+        for place in alike:
+            entries = index.values[measures[place]]
+            if entries.metric.circular:
+                found[place] = Repeatability(note="An ICC does not hold for directions.")
+            elif (trials := _complete(_by_trial(entries, source, units))) is not None:
+                by_shape.setdefault(trials.shape, {})[place] = trials
+    for (k, n), some in by_shape.items():
+        result = reliability(np.stack(list(some.values())))
+        for place, numbers in zip(some, np.column_stack([*result.agreement, result.sem, result.mdc]), strict=True):
+            icc, low, high, sem, mdc = numbers.tolist()
+            found[place] = Repeatability(n, k, icc, low, high, sem, mdc, "The values do not vary." * math.isnan(icc))
+    return found
+
+
+def _complete(trials: Floats) -> Floats | None:
+    counts = np.logical_and.accumulate(np.isfinite(trials)).sum(axis=0)
     repeated = np.sort(counts[counts > 1])
     if len(repeated) < _FEWEST_PEOPLE:
-        return Repeatability(note=f"Fewer than {_FEWEST_PEOPLE} people have repeated trials.")
+        return None
     k = int(repeated[min(len(repeated) // 2, len(repeated) - _FEWEST_PEOPLE)])
-    found = reliability(trials[:k, counts >= k])
-    icc, low, high = map(float, found.agreement)
-    note = "The values do not vary." if np.isnan(icc) else ""
-    return Repeatability(int((counts >= k).sum()), k, icc, low, high, float(found.sem), float(found.mdc), note)
+    return np.asarray(trials[:k, counts >= k])
 
 
-def _by_trial(index: Index, entries: Entries, units: Units, keep: Keep) -> Floats:
-    """Trials × units. Trials are counted within each limb, so their labels need not match between limbs."""
+def _trial_entries(index: Index, places: Places, units: Units, keep: Keep) -> Ints:
+    """Trials × slots × units: which entry stands there, or -1.
+
+    Trials are counted within each limb, so their labels need not match between limbs.
+    """
     place = np.full(len(index.rows), -1)
     place[units.rows] = np.arange(len(units.rows))
-    slot, row = np.divmod(entries.cell, len(index.rows))
-    taken = np.flatnonzero((place[row] >= 0) & index.kept[keep][entries.run])
-    taken = taken[np.lexsort((index.run_trial[entries.run[taken]], entries.cell[taken]))]
-    turn = np.arange(len(taken)) - np.searchsorted(entries.cell[taken], entries.cell[taken])
+    slot, row = np.divmod(places.cell, len(index.rows))
+    taken = np.flatnonzero((place[row] >= 0) & index.kept[keep][places.run])
+    taken = taken[np.lexsort((index.run_trial[places.run[taken]], places.cell[taken]))]
+    turn = np.arange(len(taken)) - np.searchsorted(places.cell[taken], places.cell[taken])
     taken, turn = taken[turn < _MOST_TRIALS], turn[turn < _MOST_TRIALS]
-    by_slot = np.full((turn.max(initial=0) + 1, len(SLOTS), len(units.rows)), np.nan)
-    by_slot[turn, slot[taken], place[row[taken]]] = entries.data[taken]
-    by_slot = by_slot[:, :, place[units.rows]]
+    source = np.full((turn.max(initial=0) + 1, len(SLOTS), len(units.rows)), -1)
+    source[turn, slot[taken], place[row[taken]]] = taken
+    source = source[:, :, place[units.rows]]
     # A mean of two limbs must not turn into one limb when the other runs out of trials.
-    read = np.isfinite(by_slot) & units.slots(entries.sided)
-    return np.where((read == read[0]).all(axis=1), by_role(by_slot, units, entries.metric, entries.sided), np.nan)
+    read = (source >= 0) & units.slots(places.sided)
+    return np.where((read == read[0]).all(axis=1, keepdims=True), source, -1)
+
+
+def _by_trial(entries: Entries, source: Ints, units: Units) -> Floats:
+    """Trials × units."""
+    return by_role(np.append(entries.data, np.nan)[source], units, entries.metric, entries.sided)

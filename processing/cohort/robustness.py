@@ -1,5 +1,6 @@
 """Repeats a comparison under every reasonable choice, to show whether its finding hangs on one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -7,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from processing.cohort import wording
-from processing.cohort.compare import contrast_of, default_against, direction_of, prepare
+from processing.cohort.compare import contrast_of, default_against, direction_of, prepare, samples_of
+from processing.cohort.design import Design
 from processing.cohort.index import Index, index_of
 from processing.cohort.methods import EFFECTS, TESTS, Layout, suited
 from processing.cohort.samples import Sample
@@ -51,20 +53,12 @@ def robustness(
     against = default_against(index, design) if against is None else against
     asked = contrast_of(samples, layout, test, effect, against)
     tests = list(dict.fromkeys([asked.tests[0], *([] if asked.tests[0] == "ancova" else suited(TESTS, layout))]))
-    rows, seen = [], set()
-    for variant in _variants(design.selection):
-        samples = _samples(index, metric, variant, layout)
-        values = tuple(np.round(each.values[np.isfinite(each.values)], 12).tobytes() for each in samples)
-        if not samples or values in seen:
-            continue
-        seen.add(values)
-        for name in tests:
-            found = contrast_of(samples, layout, name, effect, against)
-            sizes = (int(np.isfinite(each).sum()) for each in (found.a, found.b))
-            p = found.tested.p[0]
-            conclusion = np.nan if np.isnan(p) else np.sign(direction_of(found)) * (p < ALPHA)
-            choices = (variant.control_limb, variant.summary, variant.include_flagged, name)
-            rows.append((*choices, *sizes, *(part[0] for part in found.effect), p, conclusion))
+    variants = _distinct_variants(index, design, layout)
+    found = {name: _analysed(variants, layout, name, effect, against) for name in tests}
+    rows = [
+        (variant.control_limb, variant.summary, variant.include_flagged, name, *found[name][variant])
+        for variant, name in product(variants, tests)
+    ]
     table = pd.DataFrame(rows, columns=[*_CHOICES, "n_a", "n_b", "effect", "effect_low", "effect_high", "p", "agrees"])
     table["agrees"] = table["agrees"] == table["agrees"].iloc[0]
     table.insert(len(_CHOICES), "label", [_label(row, rows[0]) for row in rows])
@@ -82,13 +76,35 @@ def _variants(selection: Selection) -> list[Selection]:
     ]
 
 
-def _samples(index: Index, metric: str | Measure, selection: Selection, layout: Layout) -> list[Sample]:
-    """Empty if the choice leaves a group empty, as the dominant limb does where dominance was not recorded."""
-    try:
-        _, samples, found = prepare(index, metric, selection)
-    except QuestionError:
-        return []
-    return samples if found == layout else []
+def _distinct_variants(index: Index, design: Design, layout: Layout) -> dict[Selection, list[Sample]]:
+    """Without those that leave a group empty, as the dominant limb does where dominance was not recorded."""
+    by_values: dict[tuple[bytes, ...], tuple[Selection, list[Sample]]] = {}
+    for variant in _variants(design.selection):
+        with suppress(QuestionError):
+            samples, found = samples_of(index, replace(design, selection=variant))
+            if found == layout:
+                values = tuple(np.round(each.values[np.isfinite(each.values)], 12).tobytes() for each in samples)
+                by_values.setdefault(values, (variant, samples))
+    return dict(by_values.values())
+
+
+def _analysed(
+    variants: dict[Selection, list[Sample]], layout: Layout, test: str, effect: str | None, against: float
+) -> dict[Selection, tuple[float, ...]]:
+    """Each variant's two n, effect with its interval, p and conclusion. They are tested together, as measures are."""
+    results = {}
+    # Pooled limbs have units of their own.
+    for pooled in (False, True):
+        if not (some := [each for each in variants if (each.control_limb == "pooled") == pooled]):
+            continue
+        groups = zip(*(variants[each] for each in some), strict=True)
+        stacked = [replace(group[0], values=np.vstack([each.values for each in group])) for group in groups]
+        found = contrast_of(stacked, layout, test, effect, against)
+        for row, (variant, p) in enumerate(zip(some, found.tested.p, strict=True)):
+            sizes = (int(np.isfinite(each[row]).sum()) for each in (found.a, found.b))
+            conclusion = np.nan if np.isnan(p) else np.sign(direction_of(found, row)) * (p < ALPHA)
+            results[variant] = (*sizes, *(part[row] for part in found.effect), p, conclusion)
+    return results
 
 
 def _label(row: tuple[object, ...], first: tuple[object, ...]) -> str:

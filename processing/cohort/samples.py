@@ -187,9 +187,10 @@ def entry_slots(index: Index, entries: Entries, rows: Ints, how: str, keep: Keep
     place[distinct] = np.arange(len(distinct))
     slot, row = np.divmod(entries.cell, len(index.rows))
     taken = (place[row] >= 0) & index.kept[keep][entries.run]
-    cell = slot[taken] * len(distinct) + place[row[taken]]
-    summarised = []
-    for node in entries.data.reshape(len(taken), -1)[taken, nodes].T:
-        known = np.isfinite(node)
-        summarised.append(summarise_trials(cell[known], node[known], len(SLOTS) * len(distinct), how))
-    return np.array(summarised).reshape(len(summarised), len(SLOTS), len(distinct))[:, :, back]
+    cells, cell = np.unique(slot[taken] * len(distinct) + place[row[taken]], return_inverse=True)
+    data = entries.data.reshape(len(taken), -1)[taken, nodes]
+    known, width = np.isfinite(data), data.shape[1]
+    found = summarise_trials((width * cell[:, None] + np.arange(width))[known], data[known], len(cells) * width, how)
+    summarised = np.full((len(SLOTS) * len(distinct), width), np.nan)
+    summarised[cells] = found.reshape(-1, width)
+    return summarised.reshape(len(SLOTS), len(distinct), width)[:, back].transpose(2, 0, 1)

@@ -141,7 +141,7 @@ def _described(index: Index, sample: Sample, metric: Metric) -> GroupCurves:
     else:
         found = describe(curves)
         bands = (found.mean, found.sd, found.ci_low, found.ci_high)
-    names = tuple(index.people[sample.units.person[has]])
+    names = tuple(index.people[sample.units.person[has]].tolist())
     return GroupCurves(sample.group.name, sample.group.label, names, curves.T, *bands)
 
 
