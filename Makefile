@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: demo test lint validate lock chromium
+.PHONY: demo test lint validate bench lock chromium
 
 demo: $(VENV)/.runtime
 	$(BIN)/kneelab demo $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 
 validate: $(VENV)/.dev
 	$(BIN)/python -m tests.validation.report --write docs/validation.md
+
+bench: $(VENV)/.dev chromium $(VENV)-gaitmap/.installed
+	GAITMAP_PYTHON=$(VENV)-gaitmap/bin/python $(BIN)/python -m tests.benchmarks.report $(SECTIONS) --write docs/performance.md
 
 # Pins the newest versions that pyproject.toml allows. PyTorch's own build label and GPU libraries vary by machine.
 lock:
@@ -41,3 +44,9 @@ $(VENV)/.runtime: pyproject.toml requirements.lock | $(BIN)/python
 $(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) ".[dev]"
 	touch $@ $(VENV)/.runtime
+
+# gaitmap needs older libraries, and gaitmap_mad is copyleft, so they stay out of kneelab's environment.
+$(VENV)-gaitmap/.installed:
+	$(PYTHON) -m venv $(VENV)-gaitmap
+	$(VENV)-gaitmap/bin/python -m pip install --quiet gaitmap==2.6.0 gaitmap_mad==2.6.0
+	touch $@

@@ -40,10 +40,15 @@ def vertical_jump(repetition):
 
 
 def walking_errors(method="smoother", change=lambda recording: recording):
-    """A row for each reference stride, NaN where no stride has both its take-off and its landing nearby."""
+    recordings = {side: change(study_recording(f"walk/{side}_foot.csv")) for side in ("left", "right")}
+    return stride_errors({side: _strides("walk", recording, method) for side, recording in recordings.items()})
+
+
+def stride_errors(found_by_side):
+    """A row for each of the walk's reference strides, NaN where no stride has both its take-off and landing nearby."""
     rows = []
     for side, strides in pd.read_csv(reference("studies/walk/reference/strides.csv")).groupby("side"):
-        found = _strides("walk", change(study_recording(f"walk/{side}_foot.csv")), method)
+        found = found_by_side[side]
         marker = pd.read_csv(reference(f"studies/walk/reference/{side}_foot.csv"))
         for stride in strides.itertuples():
             ends = [np.interp([stride.start_s, stride.end_s], marker.time_s, marker[axis]) for axis in ("x_m", "y_m")]

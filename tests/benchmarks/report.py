@@ -1,0 +1,98 @@
+"""Measures speed and scale: `python -m tests.benchmarks.report [SECTION ...] [--write FILE]`."""
+
+import argparse
+import importlib
+import os
+import platform
+import re
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from tests.benchmarks.measuring import THREAD_VARIABLES
+from tests.validation.reference import ReferenceMissing, table
+
+SECTIONS = ("statistics", "gait", "training", "pages", "importing", "starting", "demo")
+_LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "dash", "plotly", "torch", "pingouin", "spm1d")
+
+INTRODUCTION = """# Performance
+
+`make bench` writes this page, and `make bench SECTIONS="statistics gait"` prints some of its sections
+({sections}).
+Both sides of each pair are measured in the same run, and the run stops if their numbers disagree. Times are wall-clock
+times. Calls to a library are held to one thread on both sides; `kneelab` commands run as a user would start them.
+
+Measured on {hardware}. Other programs used {busy:.0f} % of the processor as the run began.
+Versions: Python {python}, {libraries}.
+
+## Targets
+
+{targets}
+"""
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
+    parser.add_argument("--write", type=Path, help="the page to write, if every section ran; otherwise it is printed")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {', '.join(unknown)}")
+    # Before any section imports NumPy or PyTorch.
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+
+    busy_pct = psutil.cpu_percent(1)
+    sections = list(filter(None, map(_measured, arguments.sections or SECTIONS)))
+    if arguments.write and len(sections) == len(SECTIONS):
+        arguments.write.write_text(page(sections, busy_pct), encoding="utf-8")
+    else:
+        print(page(sections, busy_pct))
+    targets = [target for section in sections for target in section.targets]
+    for target in targets:
+        if not target.met:
+            print(f"MISSED {target.work}: {target.measured}", file=sys.stderr)
+    print(f"benchmark: {sum(target.met for target in targets)} of {len(targets)} targets met", file=sys.stderr)
+
+
+def _measured(name):
+    started = time.perf_counter()
+    try:
+        section = importlib.import_module(f"tests.benchmarks.sections.{name}").section()
+    except ReferenceMissing as missing:
+        print(f"{name}: skipped, because {missing}", file=sys.stderr)
+        return None
+    print(f"{name}: measured in {time.perf_counter() - started:.0f} s", file=sys.stderr)
+    return section
+
+
+def page(sections, busy_pct):
+    targets = [target for section in sections for target in section.targets]
+    rows = [(each.work, each.wanted, each.measured, "yes" if each.met else "**no**") for each in targets]
+    introduction = INTRODUCTION.format(
+        sections=", ".join(f"`{name}`" for name in SECTIONS),
+        hardware=_hardware(),
+        busy=busy_pct,
+        python=platform.python_version(),
+        libraries=", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
+        targets=table(("Work", "Target", "Measured", "Met"), rows),
+    )
+    causes = "".join(f"- **{each.work}.** {each.cause}\n" for each in targets if each.cause and not each.met)
+    parts = [f"## {section.title}\n\n{section.markdown.strip()}\n" for section in sections]
+    return "\n".join([introduction, *([f"Where a target is missed:\n\n{causes}"] if causes else []), *parts])
+
+
+def _hardware():
+    from processing.executor import worker_count
+
+    described = Path("/proc/cpuinfo")
+    model = described.exists() and re.search(r"model name\s*: (.*)", described.read_text())
+    processor = model[1] if model else platform.processor() or platform.machine()
+    memory_gb = psutil.virtual_memory().total / 1e9
+    return f"{worker_count()} cores of {processor}, with {memory_gb:.0f} GB of memory, under {platform.system()}"
+
+
+if __name__ == "__main__":
+    main()
