@@ -52,8 +52,8 @@ def write_force_study(folder, people):
         for sensor, recording in {**hop.recordings, "force": record_force(hop.motion, "left", 200)}.items():
             write_recording(folder / f"{who}_{sensor}.csv", recording)
             rows.append(f"{who},V1,single_hop,left,1,{sensor},{who}_{sensor}.csv")
-    rows = [f"{who},{USUAL_BODY.mass_kg},{USUAL_BODY.height_m},yes" for who in people]
-    participants = "\n".join(["participant,mass_kg,height_m,simulated", *rows])
+    bodies = [f"{who},{USUAL_BODY.mass_kg},{USUAL_BODY.height_m},yes" for who in people]
+    participants = "\n".join(["participant,mass_kg,height_m,simulated", *bodies])
     return write_tables(folder, participants=participants, recordings="\n".join(rows))
 
 
