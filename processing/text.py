@@ -30,7 +30,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _UNLIKE_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨©ª«¬¯±¶¸¹»¼½¾¿][A-Za-z]|[a-z][ŠŽŸ]")
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 _ACCENT_IN_WORD = re.compile(r"[A-Za-z][À-ÿ]|[À-ÿ][A-Za-z]")
-_WESTERN_ALONE = re.compile(r"[^À-ÿ]+|[^À-ÿ]?[àéèåøÀÉØÅ×][^À-ÿ]?")
+_WESTERN_ALONE = re.compile(r"[^À-ÿ]{1,3}|[^À-ÿ]?[àéèåøÀÉØÅ×][^À-ÿ]?")
 # How every word looks when a code page is the right one, strictest first: Greek words carry one accent, Russian ones
 # a vowel, and everyday Korean uses a narrower range of the same bytes than Chinese.
 _WORDS = {

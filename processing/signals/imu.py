@@ -95,7 +95,7 @@ def filled_samples(time_s: FloatArray, acceleration: FloatArray, angular_velocit
     # A computed signal has no noise, so it repeats itself at rest and may well be zero in free fall.
     if repeated.mean() > _NOISELESS_SHARE:
         return np.zeros_like(zero)
-    filled: BoolArray = zero
+    filled: BoolArray = np.array(zero)
     for start, stop in runs(repeated & (magnitude(angular_velocity) > _STILL_RATE_RAD_S)):
         filled[start:stop] = time_s[stop - 1] - time_s[start - 1] > LONGEST_BRIDGED_LOSS_S
     return filled
