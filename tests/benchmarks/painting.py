@@ -6,9 +6,11 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
+from tests.benchmarks.registry import SITES
 from tests.browser.conftest import QUIET
 from tests.browser.viewer import Viewer
 
+_CHOSEN_AT_FIRST = 4
 # The page is painted in the frame after its last change; a quiet spell tells which change was the last.
 _WATCH = """() => { window.painted = new Promise((resolve, reject) => {
   let clicked, changes = 0;
@@ -36,22 +38,25 @@ def viewing(url):
         yield Viewer(browser.new_page(viewport={"width": 1366, "height": 768}), url), browser.version
 
 
-def click_to_paint_s(viewer, url, clicks=3):
-    """The median, after one click to warm up. One sex is chosen throughout, and each click adds or drops the other."""
+def click_to_paint_s(viewer, url):
+    """The median, after one click to warm up. Each adds a site, so that the browser has seen none of the numbers."""
+    url += "".join(f"&in.site={site}" for site in SITES[:_CHOSEN_AT_FIRST])
     if viewer.page.url.startswith(viewer.site):
         with viewer.redrawing():
-            viewer.page.evaluate("url => dash_clientside.kneelab.go(url)", f"{url}&in.sex=female")
+            viewer.page.evaluate("url => dash_clientside.kneelab.go(url)", url)
     else:
-        viewer.open(f"{url}&in.sex=female")
-    viewer.control("Sex", "#filters").click(force=True)
-    option = viewer.page.get_by_role("option", name="male", exact=True)
+        viewer.open(url)
+    viewer.control("Site", "#filters").focus()
+    viewer.page.keyboard.press("ArrowDown")
     times_s = []
-    for _ in range(1 + clicks):
-        option.hover()
+    for site in SITES[_CHOSEN_AT_FIRST:]:
+        viewer.page.get_by_role("option", name=site, exact=True).hover()
         viewer.page.evaluate(_WATCH)
         # A bare click, since Playwright's own checks would run on the page's thread and be timed with it.
         viewer.page.mouse.down()
         viewer.page.mouse.up()
         times_s.append(viewer.page.evaluate("window.painted") / 1000)
     viewer.page.keyboard.press("Escape")
+    if viewer.problems or viewer.parameters["in.site"] != list(SITES):
+        raise RuntimeError(f"The clicks went wrong at {viewer.page.url}: {viewer.problems}")
     return statistics.median(times_s[1:])

@@ -21,6 +21,7 @@ from processing.store.codec import encode_metric
 
 VISITS = ("M06", "M09", "M12")
 SIDES = ("left", "right")
+SITES = tuple("ABCDEFGH")
 FLAGGED_SHARE = 0.02
 
 COUPLING = coordination.coupling_named("thigh_shank_sagittal")
@@ -62,7 +63,7 @@ _SOURCES = (
 
 
 class Registry(NamedTuple):
-    people: pd.DataFrame  # person, participant, group, sex, age, injured_side, dominant_side; even people are injured
+    people: pd.DataFrame  # a row for each `person`, from 0; the even ones are injured
     runs: pd.DataFrame  # run, person, visit, side, trial, source, flagged
     values: pd.DataFrame  # run, metric, value
     curves: pd.DataFrame  # run, variable, points
@@ -99,6 +100,7 @@ def _people(rng, count):
             "group": np.where(injured, "ACLR", "Control"),
             "sex": rng.choice(["female", "male"], count),
             "age": rng.uniform(15, 40, count).round(2),
+            "site": rng.choice(SITES, count),
             "injured_side": np.where(injured, rng.choice(SIDES, count), ""),
             "dominant_side": rng.choice(SIDES, count),
         }

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import json
 import os
 import platform
 import re
@@ -12,20 +13,23 @@ from pathlib import Path
 
 import psutil
 
-from tests.benchmarks.measuring import THREAD_VARIABLES
-from tests.validation.reference import ReferenceMissing, table
+from tests.benchmarks.measuring import THREAD_VARIABLES, Section, Target
+from tests.validation.reference import ROOT, ReferenceMissing, table
 
 SECTIONS = ("statistics", "gait", "training", "pages", "importing", "starting", "demo")
+# Each section's latest result, so that one can be measured again without the rest.
+RESULTS = ROOT / "build" / "benchmark"
+_IDLE_PCT = 20
 _LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "dash", "plotly", "torch", "pingouin", "spm1d")
 
 INTRODUCTION = """# Performance
 
-`make bench` writes this page, and `make bench SECTIONS="statistics gait"` prints some of its sections
-({sections}).
+`make bench` writes this page; run it on an idle machine. After that, `make bench SECTIONS="gait pages"` measures only
+some sections again, of {sections}.
 Both sides of each pair are measured in the same run, and the run stops if their numbers disagree. Times are wall-clock
 times. Calls to a library are held to one thread on both sides; `kneelab` commands run as a user would start them.
 
-Measured on {hardware}. Other programs used {busy:.0f} % of the processor as the run began.
+Measured on {hardware}.
 Versions: Python {python}, {libraries}.
 
 ## Targets
@@ -37,44 +41,58 @@ Versions: Python {python}, {libraries}.
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
-    parser.add_argument("--write", type=Path, help="the page to write, if every section ran; otherwise it is printed")
+    parser.add_argument("--write", type=Path, help="the page to write, once every section has a result")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(unknown)}")
     # Before any section imports NumPy or PyTorch.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
 
-    busy_pct = psutil.cpu_percent(1)
-    sections = list(filter(None, map(_measured, arguments.sections or SECTIONS)))
-    if arguments.write and len(sections) == len(SECTIONS):
-        arguments.write.write_text(page(sections, busy_pct), encoding="utf-8")
+    names = arguments.sections or SECTIONS
+    for name in names:
+        _measure(name)
+    kept = {name: _kept(name) for name in SECTIONS}
+    measured = [kept[name] for name in names if kept[name]]
+    if arguments.write and all(kept.values()):
+        arguments.write.write_text(page(kept.values()), encoding="utf-8")
     else:
-        print(page(sections, busy_pct))
-    targets = [target for section in sections for target in section.targets]
+        print(page(measured))
+    targets = [target for section in measured for target in section.targets]
     for target in targets:
         if not target.met:
             print(f"MISSED {target.work}: {target.measured}", file=sys.stderr)
     print(f"benchmark: {sum(target.met for target in targets)} of {len(targets)} targets met", file=sys.stderr)
 
 
-def _measured(name):
-    started = time.perf_counter()
+def _measure(name):
+    kept = RESULTS / f"{name}.json"
+    kept.unlink(missing_ok=True)
+    busy_pct, started = psutil.cpu_percent(1), time.perf_counter()
     try:
         section = importlib.import_module(f"tests.benchmarks.sections.{name}").section()
     except ReferenceMissing as missing:
         print(f"{name}: skipped, because {missing}", file=sys.stderr)
-        return None
+        return
+    if busy_pct > _IDLE_PCT:
+        section.markdown += f"\n**Other programs were using {busy_pct:.0f} % of the processor** as this section began."
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    kept.write_text(json.dumps(vars(section), default=bool))
     print(f"{name}: measured in {time.perf_counter() - started:.0f} s", file=sys.stderr)
-    return section
 
 
-def page(sections, busy_pct):
+def _kept(name):
+    if not (kept := RESULTS / f"{name}.json").exists():
+        return None
+    section = json.loads(kept.read_text())
+    return Section(section["title"], section["markdown"], [Target(*each) for each in section["targets"]])
+
+
+def page(sections):
     targets = [target for section in sections for target in section.targets]
     rows = [(each.work, each.wanted, each.measured, "yes" if each.met else "**no**") for each in targets]
     introduction = INTRODUCTION.format(
         sections=", ".join(f"`{name}`" for name in SECTIONS),
         hardware=_hardware(),
-        busy=busy_pct,
         python=platform.python_version(),
         libraries=", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
         targets=table(("Work", "Target", "Measured", "Met"), rows),

@@ -21,6 +21,6 @@ def test_every_page_agrees_with_its_bare_query(tmp_path):
 
 def test_a_cause_is_shown_only_for_a_miss():
     targets = [Target("Quick", "", "", True, "Never seen."), Target("Slow", "", "", False, "Too much work.")]
-    page = report.page([Section("Title", "", targets)], 0)
+    page = report.page([Section("Title", "", targets)])
     assert "**Slow.** Too much work." in page
     assert "Never seen." not in page

@@ -47,7 +47,7 @@ def section():
         Target(
             "Foot IMU to strides: accuracy",
             "as many strides as gaitmap, and no larger error of length or contact",
-            "{} strides, {} and {}".format(*_accuracy(own)),
+            "{} strides, {} and {}; toe-off {}, against gaitmap's {}".format(*_accuracy(own), _accuracy(theirs)[-1]),
             own.length_m.count() >= theirs.length_m.count() and no_worse.length_m and no_worse.landing_s,
         ),
     ]

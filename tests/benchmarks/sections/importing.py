@@ -37,7 +37,13 @@ def section(few=1000, many=10_000):
             growth <= 11,
             "Each batch is committed to a store that has grown since the last.",
         ),
-        Target(f"{work}: memory", "under 1 GB with its workers", size(large.peak_bytes), large.peak_bytes < 1e9),
+        Target(
+            f"{work}: memory",
+            "under 1 GB with its workers",
+            size(large.peak_bytes),
+            large.peak_bytes < 1e9,
+            "Each worker holds its own NumPy, SciPy and pandas, beside the batch that is being committed.",
+        ),
         Target(
             f"{work}: cores",
             f"both used ({_BUSY_CORES} or more busy)",

@@ -135,7 +135,7 @@ def _filter_change(pages, small, bare_s, paint_s, chromium):
     ]
     return f"""The data is **synthetic**: random numbers for people in two equal groups, with 3 visits, 200 metrics and
 {len(CURVES)} curves. Most metrics have two trials of each limb, {100 * FLAGGED_SHARE:.0f} % of trials are flagged, and
-there are no raw signals. Pages that can show many metrics are asked for all that suit them.
+no value is missing. There are no raw signals. Pages that can show many metrics are asked for all that suit them.
 
 ### A change of filter, {SMALL} people
 
@@ -147,9 +147,9 @@ trials, and its random draws.
 *Bare* is a query on an in-memory DuckDB table and the NumPy arithmetic for the page's main numbers, which are checked
 against the page's to six digits. It leaves out the rest, such as Compare's robustness analyses and Recovery's model.
 
-*Click to paint* runs from a click on an option of the Sex filter to the frame after the page's last change, in headless
-Chromium {chromium.split(".")[0]} at 1366 × 768 without a graphics card, on the server's own cores. It is the median of
-three clicks after a first; they switch between half of the people and all.
+*Click to paint* runs from a click on an option of the Site filter to the frame after the page's last change, in
+headless Chromium {chromium.split(".")[0]} at 1366 × 768 without a graphics card, on the server's own cores. It is the
+median of three clicks after a first; each adds an eighth of the people, and the last has all.
 
 {table(("View", "Bare arithmetic", "Bare", "Response", "Allowed", "Click to paint"), rows)}
 
