@@ -144,7 +144,7 @@ def _after_impacts(task: str, imu: Imu) -> Iterator[Window]:
 def find_hop_phases(task: str, imus: Mapping[str, Imu]) -> dict[str, Window]:
     """The foot gives take-off and landing. A lumbar sensor stands in for the plate in the thesis's window rules."""
     foot = imus["foot"]
-    hops = find_hops(foot).cycles
+    hops = find_hops(foot, HOP_COUNTS[task]).cycles
     if len(hops) != HOP_COUNTS[task]:
         message = f"The foot sensor shows {len(hops)} hops where the test has {HOP_COUNTS[task]}."
         raise UnusableTrial("hop_count", message)
