@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: demo test lint validate bench lock chromium
 
@@ -9,7 +10,8 @@ demo: $(VENV)/.runtime
 	$(BIN)/kneelab demo $(ARGS)
 
 test: $(VENV)/.dev chromium
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	@tests/install-system-package nginx || echo "Without nginx, its test is skipped."
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -18,7 +20,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 validate: $(VENV)/.dev
-	$(BIN)/python -m tests.validation.report --write docs/validation.md
+	$(ONE_THREAD) $(BIN)/python -m tests.validation.report --write docs/validation.md
 
 bench: $(VENV)/.dev chromium $(VENV)-gaitmap/.installed
 	GAITMAP_PYTHON=$(VENV)-gaitmap/bin/python $(BIN)/python -m tests.benchmarks.report $(SECTIONS) --write docs/performance.md
