@@ -122,7 +122,7 @@ def describe_trial(key: TrialKey) -> str:
     task = task_label(key.task) if key.task else ""
     parts = (task, key.condition, f"visit {key.visit}", key.side, key.trial and f"trial {key.trial}")
     described = ", ".join(part for part in parts if part)
-    return described[0].upper() + described[1:]
+    return formats.sentence_case(described)
 
 
 def _trial_row(context: Context, key: TrialKey, why: str) -> dict[str, object]:

@@ -124,7 +124,7 @@ class Provenance:
             ("Filters", self.filters),
             ("n", self.n),
             ("Test", self.test),
-            ("Methods", methods[:1].upper() + methods[1:]),
+            ("Methods", formats.sentence_case(methods)),
             *(("Left out", f"{reason} ({len(who)}): {', '.join(who)}") for reason, who in by_reason.items()),
         ]
         return [(label, text) for label, text in lines if text]
@@ -141,6 +141,15 @@ class View:
     # Filled in by `pages.open_view`, from what the page asked of its form.
     controls: tuple[Control, ...] = ()
     notices: tuple[str, ...] = ()
+
+    @property
+    def pinnable(self) -> bool:
+        return self.answered and not all(isinstance(block, Custom) for block in self.blocks)
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """What each single choice stands at, whether the URL names it or it is the default."""
+        return {control.parameter: str(control.value) for control in self.controls if control.kind == "choice"}
 
     def block(self, name: str) -> Block | None:
         return next((block for block in self.blocks if block.name == name), None)

@@ -8,11 +8,11 @@ from dash import html
 from dashboard.access import may_edit
 from dashboard.address import Address, ParameterValue
 from dashboard.context import HIDE_IDS, Context
-from dashboard.view import Block, Custom, Figure, Table, View
+from dashboard.view import Block, Figure, Table, View
 
 
 def view_toolbar(context: Context, view: View) -> html.Div | None:
-    if not view.answered or all(isinstance(block, Custom) for block in view.blocks):
+    if not view.pinnable:
         return None
     tools: list[Any] = []
     if context.address.page == "participant":

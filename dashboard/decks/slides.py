@@ -60,10 +60,9 @@ def narrowed(view: View, names: Sequence[str]) -> View:
 def new_pin(store: Store, address: Address, title: str, note: str = "", blocks: Sequence[str] | None = None) -> Pin:
     """Choices that were left to their defaults are written out, so that new data cannot change the question."""
     context, view = opened(store, question_of(address))
-    if not view.answered or all(isinstance(block, Custom) for block in view.blocks):
+    if not view.pinnable:
         raise KneelabError(f"There is nothing to pin. {view.finding}")
-    choices = {control.parameter: str(control.value) for control in view.controls if control.kind == "choice"}
-    settled = context.address.changed(choices)
+    settled = context.address.changed(view.choices)
     names = tuple(usual_blocks(view) if blocks is None else blocks)
     return Pin(
         title, note, settled.href, names, settled.get("participant") or "", _seen(context, narrowed(view, names))

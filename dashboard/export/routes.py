@@ -137,7 +137,7 @@ def _methods(context: Context, kind: str) -> _File:
 def _report(context: Context, kind: str) -> _File:
     """For the person and the visit on the Participant page, whether its URL names them or they are its defaults."""
     _, view = opened(context.store, context.address)
-    chosen = {control.parameter: str(control.value) for control in view.controls if control.kind == "choice"}
+    chosen = view.choices
     if "participant" not in chosen:
         raise KneelabError("Choose a participant first.")
     who = chosen["participant"]

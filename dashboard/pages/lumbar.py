@@ -16,6 +16,7 @@ from processing.cohort import catalogue
 from processing.cohort.leg_groups import FOUR_LIMBS, leg_group_table
 from processing.cohort.selection import Measure
 from processing.errors import QuestionError
+from processing.stats.arrays import ALPHA
 from processing.vocabulary import TASK_LABELS
 
 _UNITS = {"n": "Newtons", "bw": "Body weights"}
@@ -29,7 +30,6 @@ _PAIRS = (
     "uninjured-dominant",
     "dominant-non_dominant",
 )
-_ALPHA = 0.05
 
 Row = dict[str, Any]
 
@@ -136,7 +136,7 @@ def _finding(rows: Sequence[Row], pair: str) -> str:
     if not tested:
         return f"{pair} cannot be tested: each needs two people, with their injured or dominant side given."
     largest = max(tested, key=lambda row: abs(row["d"]))
-    count = sum(row["p_adjusted"] < _ALPHA for row in tested)
+    count = sum(row["p_adjusted"] < ALPHA for row in tested)
     return (
         f"{pair}: {count} of {len(tested)} peak forces differ at p < 0.05 by person. The largest difference is in "
         f"{largest['label'].lower()} (d = {formats.fixed(largest['d'])})."
