@@ -15,12 +15,13 @@ from processing.cohort.waveforms import GroupCurves
 from processing.recording import FloatArray
 from processing.signals.arrays import runs
 from processing.signals.coupling import PATTERNS
+from processing.vocabulary import CURVE_POINTS
 
 HEIGHT_PX = 420
 # The interval of fewer people is so wide that it flattens the curves, so their own are drawn instead.
 FEWEST_FOR_A_BAND = 5
 _LAYOUT: dict[str, Any] = {"height": HEIGHT_PX, "showlegend": True, "legend": {"font": {"size": 14}, "y": 1.04}}
-_PERCENT = np.arange(101.0)
+_PERCENT = np.arange(CURVE_POINTS, dtype=float)
 _PATTERN_LABELS = {"in_phase": "In phase", "anti_phase": "Anti-phase", "proximal": "Proximal", "distal": "Distal"}
 # The largest ellipse reaches about this share of the loop's size from its centre.
 _ELLIPSE_REACH = 0.09
@@ -48,7 +49,8 @@ def angle_angle_figure(result: CohortCoordination, colours: Sequence[str]) -> Pl
             joined = np.hstack([np.pad(each, ((0, 0), (0, 1)), constant_values=np.nan) for each in outlines])
             traces.append(_area(x, joined[0], joined[1], colour, 1))
         hover = [
-            theme.hover(x.label, f"{at} % of the cycle", f"{x.mean[at]:.1f}°, {y.mean[at]:.1f}°") for at in range(101)
+            theme.hover(x.label, f"{at} % of the cycle", f"{x.mean[at]:.1f}°, {y.mean[at]:.1f}°")
+            for at in range(CURVE_POINTS)
         ]
         traces.append({**_line(x, colour), "x": x.mean, "y": y.mean, "hovertext": hover, "hoverinfo": "text"})
     loop = np.array([proximal[0].mean, distal[0].mean])

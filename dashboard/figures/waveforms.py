@@ -8,13 +8,14 @@ import numpy as np
 from dashboard import formats
 from dashboard.figures import points, theme
 from dashboard.view import PlotlyFigure
-from processing.cohort.waveforms import NODES, GroupCurves, Waveforms
+from processing.cohort.waveforms import GroupCurves, Waveforms
 from processing.recording import FloatArray
 from processing.stats.permutation import CurveTest
+from processing.vocabulary import CURVE_POINTS
 
 # More would hide each other, and slow the page.
 MOST_CURVES = 120
-_CYCLE = np.arange(NODES, dtype=float)
+_CYCLE = np.arange(CURVE_POINTS, dtype=float)
 
 
 def waveform_figure(
@@ -71,7 +72,7 @@ def _individuals(group: GroupCurves, colour: str, shown_id: points.ShownId) -> l
     return [
         {
             **points.line(_CYCLE, group.curves[place], color=theme.translucent(colour, 0.25), width=1),
-            "customdata": [theme.point_link(participant=group.participants[place])] * NODES,
+            "customdata": [theme.point_link(participant=group.participants[place])] * CURVE_POINTS,
             "hovertext": theme.hover(shown_id(group.participants[place])),
             "hoverinfo": "text",
         }

@@ -8,7 +8,8 @@ from dashboard.page import Page
 from dashboard.provenance import describe_setting, doubtful_trials, notes, provenance
 from dashboard.selection import ask_metric, ask_selection, require_metrics, two_levels
 from dashboard.view import Block, Column, Figure, Sentence, Table, View
-from processing.cohort.waveforms import NODES, Waveforms, stretch_text, waveforms
+from processing.cohort.waveforms import Waveforms, stretch_text, waveforms
+from processing.vocabulary import CURVE_POINTS
 
 _BANDS = {"sd": "± 1 SD", "ci": "95 % CI of the mean"}
 
@@ -93,7 +94,7 @@ def _stretches(result: Waveforms) -> list[Block]:
 
 
 def _numbers(result: Waveforms) -> Table:
-    rows: list[dict[str, float]] = [{"node": node} for node in range(NODES)]
+    rows: list[dict[str, float]] = [{"node": node} for node in range(CURVE_POINTS)]
     columns = [Column("Cycle (%)", "node", formats.count)]
     for place, group in enumerate(result.groups):
         keys = {f"mean{place}": f"{group.label}, mean", f"sd{place}": f"{group.label}, SD"}

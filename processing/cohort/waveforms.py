@@ -37,8 +37,8 @@ from processing.stats.permutation import (
     independent_max_t,
     paired_max_t,
 )
+from processing.vocabulary import CURVE_POINTS
 
-NODES = 101
 _UNEQUAL = 1.5
 
 
@@ -137,7 +137,7 @@ def _described(index: Index, sample: Sample, metric: Metric) -> GroupCurves:
     has = np.isfinite(sample.values).any(axis=0)
     curves = sample.values[:, has]
     if metric.circular:
-        bands = (circular_mean_deg(curves), angular_deviation_deg(curves), *np.full((2, NODES), np.nan))
+        bands = (circular_mean_deg(curves), angular_deviation_deg(curves), *np.full((2, CURVE_POINTS), np.nan))
     else:
         found = describe(curves)
         bands = (found.mean, found.sd, found.ci_low, found.ci_high)
