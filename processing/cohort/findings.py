@@ -7,6 +7,7 @@ import pandas as pd
 from processing.cohort import wording
 from processing.cohort.methods import CORRECTIONS, EFFECTS
 from processing.cohort.summaries import MeasureTable
+from processing.phrases import counted
 from processing.stats.arrays import ALPHA
 
 
@@ -54,7 +55,7 @@ def of_correlations(
 
 
 def _share(count: int, total: int) -> str:
-    return f"{count or 'None'} of {wording.people(total, 'measure')}"
+    return f"{count or 'None'} of {counted(total, 'measure')}"
 
 
 def _adjusted(covariates: Sequence[str]) -> str:

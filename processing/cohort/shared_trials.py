@@ -8,7 +8,8 @@ from processing.cohort.design import Design
 from processing.cohort.index import SLOTS, Entries, Index, summary_rule
 from processing.cohort.limbs import Units, by_role
 from processing.cohort.samples import keep_of
-from processing.cohort.wording import Routine, people
+from processing.cohort.wording import Routine
+from processing.phrases import counted
 from processing.stats.arrays import Bools, Floats, Ints, difference
 from processing.stats.reliability import single_trial_limits
 from processing.stats.trials import summarise_trials
@@ -43,7 +44,7 @@ def shared_trials(index: Index, design: Design, units: Units) -> SharedTrials:
 
     notes = []
     if lone := sum(len(each.key) for each in found) - sum(len(each.key) for each in kept):
-        notes.append(Routine(f"Left out for having only one of the two values: {people(lone, 'trial')}."))
+        notes.append(Routine(f"Left out for having only one of the two values: {counted(lone, 'trial')}."))
     person, limits = index.row_person[labelled_alike % len(index.rows)], None
     if 1 < len(np.unique(person)) < len(person) and design.selection.limb != "symmetry":
         limits = single_trial_limits(difference(first.value[in_first], second.value[in_second]), person)

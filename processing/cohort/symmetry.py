@@ -14,6 +14,7 @@ from processing.cohort.results import GroupSummary, Provenance, summary_of
 from processing.cohort.samples import Sample, gather, is_sided, require_answerable
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
+from processing.phrases import counted
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Floats, ratio
 from processing.stats.describe import percentile_among
@@ -83,7 +84,7 @@ def symmetry(
     if reference.n and (unmatched := list(table.loc[np.isnan(norm.expected), "participant"])):
         notes.append(f"No control is like these, so only their symmetry is judged: {wording.listing(unmatched)}.")
     if 0 < reference.n < _FEW_CONTROLS:
-        notes.append(f"The yardstick rests on only {wording.people(reference.n, 'control')}.")
+        notes.append(f"The yardstick rests on only {counted(reference.n, 'control')}.")
     passes = lsi >= cutoff_pct - _ROUNDING_PCT
     hollow = passes & (table["injured_pct_of_controls"].to_numpy() < cutoff_pct - _ROUNDING_PCT)
     table.insert(2, "passes", passes)
@@ -93,7 +94,7 @@ def symmetry(
     sentence = f"{passes.sum()} of {len(lsi)} reach {cutoff_pct:g} % symmetry in {limb_metric.label}"
     if reference.n and passes.any():
         alike = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
-        yardstick = f"the mean of the {wording.people(reference.n, 'control')}{alike}"
+        yardstick = f"the mean of the {counted(reference.n, 'control')}{alike}"
         sentence += f"; {hollow.sum() or 'none'} of them would fail, were the other limb at {yardstick}"
     return Symmetry(
         metric=limb_metric,

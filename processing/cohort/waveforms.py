@@ -25,6 +25,7 @@ from processing.cohort.samples import (
 )
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
+from processing.phrases import counted
 from processing.snapshot import Snapshot
 from processing.stats.arrays import Floats, Ints, all_known, difference, mean, moments
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
@@ -173,7 +174,7 @@ def _test(
         return None, [f"The curves do not vary{explained}, so there is nothing to test."]
     notes = [] if paired else _unequal_spread(a, b)
     if skipped := int(np.isnan(test.t).sum()):
-        notes.append(f"t is undefined at {wording.people(skipped, 'point')}, where curves do not vary or have gaps.")
+        notes.append(f"t is undefined at {counted(skipped, 'point')}, where curves do not vary or have gaps.")
     if np.isinf(test.threshold):
         notes.append(f"So few people allow only {test.permutations} relabellings, too few for p to fall below 0.05.")
     return test, notes

@@ -10,7 +10,7 @@ import pandas as pd
 
 from processing.analyses import ANALYSES
 from processing.analyses.base import Analysis
-from processing.cohort.wording import people
+from processing.phrases import counted
 from processing.snapshot import KEY_COLUMNS
 
 _WAY = ["source", "method", "version", "settings"]
@@ -32,7 +32,7 @@ def processing_sentences(runs: pd.DataFrame, *, simulated: bool) -> list[str]:
     for source in dict.fromkeys((*analyses, *ways["source"])):
         own = ways[ways["source"] == source]
         for _, method, number, settings, count in own.to_numpy():
-            share = f", for {people(count, 'trial')}" if len(own) > 1 else ""
+            share = f", for {counted(count, 'trial')}" if len(own) > 1 else ""
             sentences.append(_way(analyses.get(source), source, method, int(number), settings, share))
     models = []
     for method, number, settings in runs.loc[estimated, _WAY[1:]].drop_duplicates().to_numpy():
@@ -50,9 +50,9 @@ def trial_sentences(runs: pd.DataFrame) -> list[str]:
     total, flagged, by_hand = (
         len(part[KEY_COLUMNS].drop_duplicates()) for part in (recorded, recorded[recorded["flags"] != ""], excluded)
     )
-    sentences = [f"Of {people(total, 'trial')} analysed in the study, checks flagged {flagged}."] if total else []
+    sentences = [f"Of {counted(total, 'trial')} analysed in the study, checks flagged {flagged}."] if total else []
     if by_hand:
-        sentences.append(f"{people(by_hand, 'trial')} {'was' if by_hand == 1 else 'were'} excluded by hand.")
+        sentences.append(f"{counted(by_hand, 'trial')} {'was' if by_hand == 1 else 'were'} excluded by hand.")
     return sentences
 
 
