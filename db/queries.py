@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection as Connection
 from numpy.typing import NDArray
 
 SIDES = ("", "left", "right", "injured", "uninjured")
 
+_CURVE_POINTS, _CURVES_AT_ONCE = 101, 4096
 _KEY = "participant, visit, task, condition, side, trial"
 _LISTED_INPUTS = (
     "SELECT * FROM inputs WHERE listed AND participant IN (SELECT participant FROM participants WHERE listed)"
@@ -67,6 +69,7 @@ class ResultTables:
     runs: pd.DataFrame
     values: dict[str, NDArray[Any]]
     curves: pd.DataFrame
+    curve_points: NDArray[np.float64]  # a row for each of `curves`
     metrics: list[tuple[str, str]]
 
 
@@ -133,14 +136,34 @@ def result_tables(connection: Connection) -> ResultTables:
         LEFT JOIN exclusions USING ({_KEY})
         ORDER BY run
     """).df()
+    metrics = connection.execute("SELECT metric, definition FROM metrics ORDER BY position").fetchall()
+    return ResultTables(runs, _values(connection), *_curves(connection), metrics)
+
+
+def _values(connection: Connection) -> dict[str, NDArray[Any]]:
+    """In order of run, side and metric. They are stored nearly so, and NumPy finishes that in less time and memory."""
     side_code = "CASE v.side " + " ".join(f"WHEN '{side}' THEN {code}" for code, side in enumerate(SIDES)) + " END"
-    values = connection.execute(f"""
+    found = connection.execute(f"""
         SELECT run, ({side_code})::TINYINT AS side_code, m.position AS metric_code, value
         FROM metric_values v JOIN live_runs USING (run_id) JOIN metrics m USING (metric)
-        ORDER BY run, side_code, metric_code
     """).fetchnumpy()
+    values = {name: np.asarray(found.pop(name)) for name in list(found)}
+    key = (values["run"].astype(np.int64) * len(SIDES) + values["side_code"]) << 24
+    key += values["metric_code"]
+    order = np.argsort(key, kind="stable")
+    return {name: values.pop(name)[order] for name in list(values)}
+
+
+def _curves(connection: Connection) -> tuple[pd.DataFrame, NDArray[np.float64]]:
+    """The points are read a few curves at a time, straight into their places, so that they are held only once."""
     curves = connection.execute("""
-        SELECT run, c.side, variable, points FROM curves c JOIN live_runs USING (run_id) ORDER BY run, c.side, variable
+        SELECT run, c.side, variable, c.rowid AS row FROM curves c JOIN live_runs USING (run_id)
+        ORDER BY run, c.side, variable
     """).df()
-    metrics = connection.execute("SELECT metric, definition FROM metrics ORDER BY position").fetchall()
-    return ResultTables(runs, {name: pd.Series(column).to_numpy() for name, column in values.items()}, curves, metrics)
+    rows, points = pd.Index(curves.pop("row")), np.empty((len(curves), _CURVE_POINTS))
+    stored = connection.execute("SELECT rowid, points FROM curves")
+    while some := stored.fetchmany(_CURVES_AT_ONCE):
+        places = rows.get_indexer(pd.Index([row for row, _ in some]))
+        read = np.frombuffer(b"".join([data for _, data in some]), "<f8").reshape(-1, _CURVE_POINTS)
+        points[places[places >= 0]] = read[places >= 0]
+    return curves, points

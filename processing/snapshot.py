@@ -1,8 +1,9 @@
 """An in-memory copy of a store's result tables. Every question about the cohort is answered from one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from processing.analyses.base import Metric
@@ -32,6 +33,7 @@ class Snapshot:
     # headline (the metric to list if the run gave no value), excluded (the reason; empty if it counts).
     runs: pd.DataFrame
     # run, side (categorical), metric (categorical), value (finite). This side, not the run's, is the value's limb.
+    # In order of run.
     values: pd.DataFrame
     # run, side, variable; row i goes with `curve_points[i]`, which has 101 points.
     curves: pd.DataFrame
@@ -44,3 +46,10 @@ class Snapshot:
     @property
     def simulated(self) -> bool:
         return bool(self.participants["simulated"].any())
+
+    def values_of(self, runs: Sequence[int]) -> pd.DataFrame:
+        """The rows of `values` that belong to a few runs, found without reading the rest."""
+        every = self.values["run"].to_numpy()
+        wanted = np.unique(np.array(runs, every.dtype))
+        spans = map(range, every.searchsorted(wanted), every.searchsorted(wanted, "right"))
+        return self.values.iloc[[row for span in spans for row in span]]

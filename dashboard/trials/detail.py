@@ -1,6 +1,6 @@
 """One trial, from its raw signals to its values, as blocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 
 from dashboard import formats
@@ -10,8 +10,8 @@ from dashboard.figures.signals import panel_figure, signals_figure
 from dashboard.provenance import describe_trial, marks
 from dashboard.trials.listing import limb_name
 from dashboard.view import Block, Column, Custom, Figure, Note, Table
-from processing.analyses import ANALYSES
 from processing.analyses.base import Result
+from processing.cohort.families import source_label
 from processing.recording import Event, Recording, Signal, SignalKind
 from processing.store import Store, TrialDetail
 from processing.vocabulary import TrialKey
@@ -23,7 +23,7 @@ _MOST_PANELS = 4
 
 
 def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int], metric: str = "") -> list[Block]:
-    """The plots of the analysis that gives `metric` come first."""
+    """The analysis that gives `metric` has its events marked on the raw signals, and its plots first."""
     own = context.snapshot.runs.iloc[list(runs)]
     flags = " ".join(dict.fromkeys(filter(None, own["flags"])))
     excluded = own["excluded"].iloc[0]
@@ -35,7 +35,8 @@ def trial_blocks(context: Context, key: TrialKey, runs: Sequence[int], metric: s
     recorded = bool(own["recorded"].any())
     if recorded:
         detail = _detail(context.store, context.snapshot.revision, key)
-        blocks += [*_signal_blocks(context, detail), *_panel_blocks(context, detail, metric)]
+        results = dict(sorted(detail.results.items(), key=lambda item: not _gives(item[1], metric)))
+        blocks += [*_signal_blocks(context, detail, results), *_panel_blocks(context, results)]
     else:
         blocks.append(Note("no-signal", "These values came from a table, so there is no signal to show."))
     return [*blocks, *_values_table(context, key, runs, folded=recorded)]
@@ -47,9 +48,13 @@ def _detail(store: Store, revision: int, key: TrialKey) -> TrialDetail:
     return store.trial(key)
 
 
-def _signal_blocks(context: Context, detail: TrialDetail) -> Iterator[Block]:
+def _gives(result: Result, metric: str) -> bool:
+    return any(value.metric.name == metric for value in result.values)
+
+
+def _signal_blocks(context: Context, detail: TrialDetail, results: Mapping[str, Result]) -> Iterator[Block]:
     chosen = _ask_signals(context, detail)
-    found = [event for result in detail.results.values() for event in _events(result)]
+    found = next(filter(None, map(_events, results.values())), ())
     for place, (sensor, recording) in enumerate(detail.trial.recordings.items()):
         if signals := [signal for signal in recording.signals if _signal_name(sensor, signal) in chosen]:
             figure = signals_figure(signals, list(dict.fromkeys((*found, *recording.events))))
@@ -57,13 +62,10 @@ def _signal_blocks(context: Context, detail: TrialDetail) -> Iterator[Block]:
             yield Figure(f"signal-{sensor}", figure, title=f"Raw signal: {sensor}", caption=caption, folded=place > 0)
 
 
-def _panel_blocks(context: Context, detail: TrialDetail, metric: str) -> Iterator[Block]:
-    results = sorted(
-        detail.results.items(), key=lambda item: all(each.metric.name != metric for each in item[1].values)
-    )
+def _panel_blocks(context: Context, results: Mapping[str, Result]) -> Iterator[Block]:
     panels = [
         (f"panel-{name}-{place}", panel, result)
-        for name, result in results
+        for name, result in results.items()
         for place, panel in enumerate(result.panels)
     ]
     drawn = panels if context.address.get("plots") == "all" else panels[:_MOST_PANELS]
@@ -108,17 +110,18 @@ def _main_signals(recording: Recording) -> Sequence[Signal]:
 
 def _values_table(context: Context, key: TrialKey, runs: Sequence[int], folded: bool) -> list[Block]:
     snapshot = context.snapshot
-    labels = {analysis.name: analysis.label for analysis in ANALYSES}
     rows = []
-    values = snapshot.values.loc[snapshot.values["run"].isin(runs), ["run", "side", "metric", "value"]]
+    values = snapshot.values_of(runs)[["run", "side", "metric", "value"]]
+    sources, origins = (snapshot.runs[name].array for name in ("source", "origin"))
+    limbs = {side: limb_name(snapshot, key.participant, side) for side in values["side"].unique()}
     for run, side, metric, value in values.to_numpy():
-        source, origin = snapshot.runs["source"].iat[run], snapshot.runs["origin"].iat[run]
+        source, origin = sources[run], origins[run]
         rows.append(
             {
                 "metric": formats.metric_label(snapshot.metrics[metric]),
-                "limb": limb_name(snapshot, key.participant, side),
+                "limb": limbs[side],
                 "value": value,
-                "source": ", ".join((labels.get(source, formats.words(source)), *marks([origin]))),
+                "source": ", ".join((source_label(source), *marks([origin]))),
             }
         )
     columns = [

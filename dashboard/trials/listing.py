@@ -28,7 +28,7 @@ class PersonTrials:
         self._participant = participant
         snapshot = context.snapshot
         self._own = snapshot.runs[snapshot.runs["participant"] == participant]
-        self._values = snapshot.values[snapshot.values["run"].isin(self._own.index)]
+        self._values = snapshot.values_of(self._own.index.tolist())
         runs: dict[TrialKey, list[int]] = {}
         self._flags: dict[TrialKey, dict[str, None]] = {}
         self._excluded: dict[TrialKey, str] = {}

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -73,16 +73,8 @@ def analyse_stale(database: Database, progress: Progress = no_progress, *, every
     with database.reading() as connection:
         settings, bodies = load_settings(connection), Bodies(connection)
         inputs = [row for row in queries.inputs(connection).values() if row.study_table == "recordings" and row.listed]
-        stored_runs: defaultdict[int, Set[StoredRun]] = defaultdict(frozenset)
-        for run in queries.recorded_runs(connection):
-            if run.source in _SOURCES:
-                stored_runs[run.input_id] |= {run}
-    stale = [
-        row
-        for row in inputs
-        if everything
-        or stored_runs[row.input_id] != set(planned_runs(row, bodies.at(row.participant, row.visit), settings))
-    ]
+        runs = queries.recorded_runs(connection)
+    stale = inputs if everything else list(_stale(inputs, runs, bodies, settings))
     outcomes = spread(_redo, _jobs(database, stale, bodies, settings), parallel=len(stale) >= PARALLEL_FROM_TRIALS)
     done = 0
     while some := list(islice(outcomes, _TRIALS_PER_BATCH)):
@@ -90,6 +82,27 @@ def analyse_stale(database: Database, progress: Progress = no_progress, *, every
         done += len(some)
         progress("Analysing stored signals", done, len(stale))
     return done
+
+
+def _stale(
+    inputs: Sequence[StoredInput], runs: Sequence[StoredRun], bodies: Bodies, settings: AllSettings
+) -> Iterator[StoredInput]:
+    """Ids aside, trials that are alike need the same runs, so those are planned once."""
+    stored: defaultdict[int, set[StoredRun]] = defaultdict(set)
+    for run in runs:
+        if run.source in _SOURCES:
+            stored[run.input_id].add(_without_ids(run))
+    planned: dict[tuple[str, str, Body], set[StoredRun]] = {}
+    for row in inputs:
+        body = bodies.at(row.participant, row.visit)
+        if (kind := (row.task, row.sensors, body)) not in planned:
+            planned[kind] = set(map(_without_ids, planned_runs(row, body, settings)))
+        if stored[row.input_id] != planned[kind]:
+            yield row
+
+
+def _without_ids(run: StoredRun) -> StoredRun:
+    return run._replace(run_id=0, input_id=0)
 
 
 def _jobs(database: Database, stale: Sequence[StoredInput], bodies: Bodies, settings: AllSettings) -> Iterator[_Job]:

@@ -13,7 +13,6 @@ from processing.analyses.base import Metric
 from processing.snapshot import Snapshot
 from processing.store.codec import decode_metric
 from processing.store.visit_order import listings_of, order_visits
-from processing.vocabulary import CURVE_POINTS
 
 # Where sources give one name to different things, the first of these that is present keeps the name.
 _TABLES_BY_PRIORITY = ("recordings", "koos", "curves", "measures")
@@ -51,7 +50,7 @@ def build_snapshot(
         runs=runs.drop(columns=["study_table", "position"]),
         values=pd.DataFrame(values, copy=False),
         curves=results.curves[["run", "side"]].assign(variable=names[curve_codes]),
-        curve_points=np.frombuffer(b"".join(results.curves["points"]), "<f8").reshape(-1, CURVE_POINTS),
+        curve_points=results.curve_points,
         metrics={metric.name: metric for code, metric in enumerate(catalogue.metrics) if code in in_use},
         notes=tuple(catalogue.notes),
     )

@@ -46,7 +46,7 @@ def _path(row: Row, folder: Path, confined: bool) -> Path:
     file = row.required("file")
     relative = file.replace("\\", "/")
     # macOS may keep the accents of a file's name apart from their letters.
-    paths = [folder / relative, folder / unicodedata.normalize("NFD", relative)]
+    paths = (folder / name for name in (relative, unicodedata.normalize("NFD", relative)))
     try:
         for path in paths:
             if confined and (PureWindowsPath(file).anchor or not path.resolve().is_relative_to(folder.resolve())):
