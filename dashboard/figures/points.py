@@ -19,6 +19,12 @@ def jitter(participants: Sequence[str] | pd.Series) -> FloatArray:
     return np.asarray(2 * (hashes * 0.6180339887 % 1) - 1)
 
 
+def some_people(points: pd.DataFrame, most: int) -> pd.DataFrame:
+    """All the points of at most so many people, picked by their ids alone so that the same stay under a filter."""
+    chosen = sorted(points["participant"].unique().tolist(), key=lambda name: zlib.crc32(name.encode()))[:most]
+    return points[points["participant"].isin(chosen)]
+
+
 def amount(value: float, unit: str) -> str:
     return formats.with_unit(formats.number(value), unit)
 

@@ -20,6 +20,8 @@ _CHANGE_COLOURS = {
     **dict.fromkeys((UNCHANGED, ""), theme.FAINT),
     **dict.fromkeys(("worsened", "fell"), theme.WINE),
 }
+# More would hide each other, and slow the page.
+MOST_COURSES = 250
 _MOST_NAMED = 45
 _SHORT_VERDICTS = {PASSES_ON_WEAK_LIMB: "weak other limb"}
 
@@ -30,7 +32,7 @@ def trajectory_figure(result: Trajectories, colour: Callable[[str], str], shown_
     faint, bold = [], []
     for place, (name, label) in enumerate(result.groups.items()):
         shift = 0.4 * ((place + 0.5) / len(result.groups) - 0.5)
-        own = table[table["group"] == name]
+        own = points.some_people(table[table["group"] == name], MOST_COURSES)
         x = (
             pd.Index(result.visits).get_indexer(pd.Index(own["visit"]))
             + shift

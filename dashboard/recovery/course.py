@@ -4,7 +4,7 @@ from functools import partial
 
 from dashboard import formats
 from dashboard.context import Context
-from dashboard.figures.recovery import trajectory_figure
+from dashboard.figures.recovery import MOST_COURSES, trajectory_figure
 from dashboard.provenance import describe_setting, doubtful_trials, notes, point_key, provenance
 from dashboard.selection import ask_metric, ask_selection
 from dashboard.view import Block, Column, Figure, Sentence, Table, View, Width, records
@@ -23,11 +23,14 @@ def build(context: Context) -> View:
     entry = ask_metric(context)
     result = trajectories(context.snapshot, entry.metric.name, ask_selection(context, entry, without={"visit"}))
     used = result.selection
+    sizes = result.points.groupby("group")["participant"].nunique()
+    crowded = f"At most {MOST_COURSES} of a group are drawn; all count. " if sizes.max() > MOST_COURSES else ""
+    caption = f"Mean and 95 % CI; thin lines are people, and a click opens them. {crowded}{point_key(result.points)}"
     figure = Figure(
         "course",
         trajectory_figure(result, partial(context.colour, used.by), context.shown_id),
         context.link("participant", task=used.task or None),
-        caption=f"Mean and 95 % CI; thin lines are people, and a click opens them. {point_key(result.points)}".strip(),
+        caption=caption.strip(),
     )
     blocks = [
         figure,
@@ -36,7 +39,6 @@ def build(context: Context) -> View:
         *_model(result),
         *doubtful_trials(context, result.provenance),
     ]
-    sizes = result.points.groupby("group")["participant"].nunique()
     left_out = result.left_out.assign(reason=result.left_out["visit"] + ", " + result.left_out["reason"])
     account = provenance(
         context,
