@@ -131,7 +131,8 @@ def ask_selection(
     """
     entries = [entry] if entry else catalogue.metrics(context.snapshot, curves=curves)
     if measures is not None:
-        entries = [kept for each in entries if (kept := each.keeping(measures)).measures]
+        wanted = set(measures)
+        entries = [kept for each in entries if (kept := each.keeping(wanted)).measures]
     sided = any(each.sided for each in entries)
     selection = Selection(context.filters.rules)
     if "by" not in without:

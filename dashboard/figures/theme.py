@@ -4,8 +4,8 @@ import html
 import textwrap
 from collections.abc import Sequence
 from typing import Any
-from urllib.parse import urlencode
 
+from dashboard.address import query_string
 from dashboard.view import PlotlyFigure
 
 PlotlyTrace = dict[str, Any]
@@ -74,7 +74,7 @@ def hover(*lines: str) -> str:
 
 def point_link(**parameters: str) -> str:
     """A point's `customdata`: the URL parameters that a click on it adds to its Figure's `click`."""
-    return urlencode(parameters)
+    return query_string(parameters.items())
 
 
 def is_indirect(origin: str) -> bool:

@@ -41,7 +41,7 @@ Versions: Python {python}, {libraries}.
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
-    parser.add_argument("--write", type=Path, help="the page to write, once every section has a result")
+    parser.add_argument("--write", type=Path, help="the page to write, from each section's latest result")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(unknown)}")
@@ -53,8 +53,10 @@ def main():
         _measure(name)
     kept = {name: _kept(name) for name in SECTIONS}
     measured = [kept[name] for name in names if kept[name]]
-    if arguments.write and all(kept.values()):
-        arguments.write.write_text(page(kept.values()), encoding="utf-8")
+    if arguments.write:
+        lacking = ", ".join(f"`{name}`" for name in SECTIONS if not kept[name])
+        text = page(list(filter(None, kept.values()))) + (f"\n## Not measured\n\n{lacking}\n" if lacking else "")
+        arguments.write.write_text(text, encoding="utf-8")
     else:
         print(page(measured))
     targets = [target for section in measured for target in section.targets]
