@@ -72,7 +72,8 @@ def limb_notes(index: Index, selection: Selection, samples: Sequence[Sample]) ->
     if controls and selection.by != "limb":
         if selection.limb in ROLE_SIDES:
             given = CONTROL_LIMBS[selection.control_limb].lower()
-            notes.append(Routine(f"For {people(controls)} with no injured side, the value is: {given}."))
+            article = "" if selection.control_limb == "pooled" else "the "
+            notes.append(Routine(f"Those with no injured side (n = {controls}) give {article}{given}."))
         elif selection.limb == "symmetry":
             notes.append(
                 Routine(f"For {people(controls)} with no injured side, the non-dominant limb stands for the injured.")

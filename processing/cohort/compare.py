@@ -105,7 +105,7 @@ def compare(
         left_out=accounting.left_out(index, design, samples, UNPAIRED),
         provenance=source,
         notes=(*notes, *cautions(index, design, samples, source)),
-        finding=wording.finding(compared, groups, outcome, direction, against),
+        finding=wording.finding(compared, groups, outcome, direction, against, selection.covariates),
         sentence=wording.results_sentence(compared, setting, groups, outcome, difference, size, source.origins),
     )
 

@@ -78,18 +78,20 @@ def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection
     adjusted = f", adjusted for {wording.listing(selection.covariates)}" if selection.covariates else ""
     correction = " with the Greenhouse-Geisser correction" if (model["epsilon"] < 1).any() else ""
     fitted = f", by a mixed model{correction}{adjusted}. {'; '.join(findings)}" if findings else ""
+    table = pd.DataFrame(summary, columns=["group", "visit", *Description._fields]).astype({"n": int})
+    groups = {group.name: group.label for group in design.groups}
     return Trajectories(
         metric=compared,
         selection=replace(design.selection, visit=None),
         visits=tuple(designs),
-        groups={group.name: group.label for group in design.groups},
+        groups=groups,
         points=accounting.points(index, design.measures[0], samples, design.selection),
-        summary=pd.DataFrame(summary, columns=["group", "visit", *Description._fields]).astype({"n": int}),
+        summary=table,
         model=model,
         left_out=pd.concat(absent, ignore_index=True),
         provenance=source,
         notes=(*notes, *cautions(index, design, samples, source)),
-        finding=_finding(compared, model, _followed(filled), len(design.groups)),
+        finding=_finding(compared, model, _followed(filled), len(groups)) + _first_to_last(compared, table, groups),
         sentence=f"{compared.label} over {wording.people(len(designs), 'visit')}{fitted}."
         + wording.origin_text(source.origins),
     )
@@ -115,6 +117,24 @@ def _finding(metric: Metric, model: pd.DataFrame, followed: list[str], groups: i
     if "interaction" in p:
         finding += f", with no clear difference in the groups' course ({wording.p_text(p['interaction'])})"
     return f"{finding}."
+
+
+def _first_to_last(metric: Metric, summary: pd.DataFrame, groups: dict[str, str]) -> str:
+    """The plain means of one or two groups that began and ended at the same visits; otherwise nothing."""
+    ends = {name: own.iloc[[0, -1]] for name, own in summary.groupby("group", sort=False) if len(own) > 1}
+    spans = {tuple(own["visit"]) for own in ends.values()}
+    if len(spans) != 1 or len(ends) > 2:
+        return ""
+    decimals = wording.decimals_for(*summary["sd"], *summary["mean"])
+    courses = [
+        wording.with_unit(
+            f"from {' to '.join(wording.number(mean, decimals) for mean in ends[name]['mean'])}", metric.unit
+        )
+        + (f" in {wording.in_sentence(name, label)}" if len(groups) > 1 else "")
+        for name, label in groups.items()
+        if name in ends
+    ]
+    return f" Between visits {' and '.join(spans.pop())}, the mean went {wording.listing(courses)}."
 
 
 def _designs(index: Index, metric: str | Measure, selection: Selection) -> dict[str, Design]:

@@ -96,7 +96,15 @@ def test_reason(name: str, layout: Layout, selection: Selection, chosen: bool) -
     return f"{design}{detail.get(name, '')}."
 
 
-def finding(metric: Metric, groups: Sequence[GroupSummary], test: Outcome, direction: float, against: float) -> str:
+def finding(
+    metric: Metric,
+    groups: Sequence[GroupSummary],
+    test: Outcome,
+    direction: float,
+    against: float,
+    covariates: Sequence[str],
+) -> str:
+    """For a test of means, `direction` is their difference, and the sentence gives it."""
     if math.isnan(test.p):
         return f"{metric.label} could not be tested in this selection."
     names, clear = [in_sentence(group.name, group.label) for group in groups], test.p < ALPHA
@@ -105,11 +113,14 @@ def finding(metric: Metric, groups: Sequence[GroupSummary], test: Outcome, direc
         value = with_unit(f"{against:g}", metric.unit)
         claim = f"was {way} than {value}" if clear else f"did not clearly differ from {value}"
     elif len(groups) == 2 and clear and direction:
-        claim = f"was {way} in {names[0]} than in {names[1]}"
+        size = number(abs(direction), decimals_for(*(group.sd for group in groups), groups[0].mean))
+        amount = with_unit(size, "percentage points" if metric.unit == "%" else metric.unit)
+        claim = f"was {f'{amount} ' if test.df else ''}{way} in {names[0]} than in {names[1]}"
     else:
         between = listing(names) if len(groups) == 2 else f"the {len(groups)} groups"
         claim = f"{'differed' if clear else 'did not clearly differ'} between {between}"
-    return f"{metric.label} {claim} ({p_text(test.p)})."
+    adjusted = f", adjusted for {listing(covariates)}" if test.name == "ancova" else ""
+    return f"{metric.label} {claim}{adjusted} ({p_text(test.p)})."
 
 
 def in_sentence(name: str, label: str) -> str:

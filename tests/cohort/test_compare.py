@@ -35,6 +35,11 @@ def values(result, group):
     return result.points.query("group == @group")["value"].tolist()
 
 
+def test_the_finding_names_covariates_and_gives_no_amount_for_ranks(snapshot):
+    assert ", adjusted for age (p" in compare(snapshot, "tape_m", replace(GROUPS, covariates=("age",))).finding
+    assert "was lower in ACLR" in compare(snapshot, "tape_m", GROUPS, "rank_sum").finding
+
+
 @pytest.mark.parametrize(("summary", "theirs"), [("mean", "mean"), ("median", "median"), ("best", "max")])
 def test_injured_limbs_against_the_mean_of_controls_limbs(snapshot, summary, theirs):
     result = compare(snapshot, "tape_m", replace(GROUPS, summary=summary))
@@ -45,7 +50,7 @@ def test_injured_limbs_against_the_mean_of_controls_limbs(snapshot, summary, the
     assert (result.test.p, *result.difference.ci) == approx(
         (expected.pvalue, *expected.confidence_interval()), rel=1e-9, abs=0
     )
-    assert "lower in ACLR than in control" in result.finding
+    assert f"was {b.mean() - a.mean():.2f} m lower in ACLR than in control (p" in result.finding
     assert result.points["trials"].tolist() == [3] * 32 + [6] * 30
 
 

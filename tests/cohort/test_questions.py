@@ -146,6 +146,7 @@ def test_trajectories_model_those_who_were_followed(snapshot):
         compare(snapshot, "tape_m", replace(INJURED, by="visit")).test.statistic
     )
     assert "control" in result.notes[0]
+    assert result.finding.endswith(f"M6 and M12, the mean went from {expected[0]:.2f} to {expected[2]:.2f} m in ACLR.")
     by_sex = trajectories(snapshot, "tape_m", replace(INJURED, by="sex"))
     assert by_sex.model["term"].tolist() == ["visit", "group", "interaction"]
     assert trajectories(snapshot, "tape_m", LIMBS).model.empty
