@@ -13,6 +13,7 @@ GRID_ROWS_IN_SIGHT = 14
 GRID_ROW_PX = 38
 _TWO_LINES_PX = 46
 _WRAPS_FROM = 40
+_LETTER_PX, _DIGIT_PX, _NARROW_PX = 7.4, 9.4, 4.6
 
 
 def table_component(table: Table) -> Any:
@@ -43,8 +44,8 @@ def _grid(table: Table) -> Any:
         }
         for row, texts in zip(table.rows, shown, strict=True)
     ]
-    lengths = [[len(texts[index]) for texts in shown] or [0] for index in range(len(table.columns))]
-    columns = [_grid_column(index, column, lengths[index]) for index, column in enumerate(table.columns)]
+    cells = [[texts[index] for texts in shown] or [""] for index in range(len(table.columns))]
+    columns = [_grid_column(index, column, cells[index]) for index, column in enumerate(table.columns)]
     row_px = _TWO_LINES_PX if any("cellClass" in column for column in columns) else GRID_ROW_PX
     short = len(rows) <= MAX_PLAIN_ROWS
     options = {"rowHeight": row_px, "enableCellTextSelection": True, "animateRows": False, "tooltipShowDelay": 400}
@@ -59,11 +60,14 @@ def _grid(table: Table) -> Any:
     )
 
 
-def _grid_column(index: int, column: Column, lengths: list[int]) -> dict[str, Any]:
+def _grid_column(index: int, column: Column, cells: list[str]) -> dict[str, Any]:
     """A heading wraps, and so does long text, so that a wide table still fits."""
-    wraps = max(lengths) > _WRAPS_FROM and not column.numeric
+    lengths, longest = list(map(len, cells)), max(cells, key=len)
+    wraps = len(longest) > _WRAPS_FROM and not column.numeric
     heading = max(len(column.label) // 2 + 1, *(len(word) + 1 for word in column.label.split(" ")))
-    characters = max(_WRAPS_FROM - 6 if wraps else max(lengths), heading)
+    text_px = _LETTER_PX * (_WRAPS_FROM - 6 if wraps else len(longest))
+    if column.numeric:
+        text_px = sum(_NARROW_PX if character in " .,()/t" else _DIGIT_PX for character in longest)
     definition: dict[str, Any] = {
         "colId": str(index),
         "headerName": column.label,
@@ -76,6 +80,6 @@ def _grid_column(index: int, column: Column, lengths: list[int]) -> dict[str, An
         "type": "rightAligned" if column.numeric else None,
         "cellRenderer": "RowLink" if index == 0 else None,
         "flex": max(sum(lengths) // len(lengths), heading) + 4,
-        "minWidth": round(characters * (8.3 if column.numeric else 7.4)) + 22,
+        "minWidth": round(max(text_px, _LETTER_PX * heading)) + 20,
     }
     return {key: value for key, value in definition.items() if value is not None}

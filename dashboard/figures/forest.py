@@ -57,7 +57,7 @@ def forest_figure(table: pd.DataFrame, effect_label: str, names: Sequence[str], 
         shapes=[theme.rule("x", 0)],
         annotations=[
             *({**heading, "text": theme.escape(text), "xanchor": side, "xshift": gap} for text, side, gap in sides),
-            {**heading, "text": theme.escape(key), "xref": "paper", "x": 1, "xanchor": "left", "yshift": 4}
+            {**heading, "text": theme.escape(key), "xref": "paper", "x": 1, "xanchor": "left", "xshift": 4}
             | {"font": {"size": 14, "color": theme.MUTED}},
         ],
         xaxis={"side": "top", "range": [-reach, reach], "showgrid": True, "showline": False, "fixedrange": True},
