@@ -22,7 +22,6 @@ ANY = "*"
 _DEPENDS_ON_DESIGN = ("test", "effect")
 _DEPENDS_ON_METRIC = ("against", "threshold", "acceptable", "other")
 _MOST_LEVELS = 24
-_FEWEST_HOP_MEASURES = 3
 
 
 def ask_metric(
@@ -38,8 +37,8 @@ def ask_metric(
     every = require_metrics(context, curves=curves)
     entries = {entry.metric.name: entry for entry in among or every}
     default = default or next((each.headline.name for each in ANALYSES if each.headline.name in entries), None)
-    options = {name: formats.metric_label(entry.metric) for name, entry in entries.items()}
-    groups = {name: families.source_label(entry.source) for name, entry in entries.items()}
+    groups = families.headings(entries.values())
+    options = {name: formats.metric_label(entries[name].metric) for name in groups}
     name = context.form.choice(
         parameter,
         label,
@@ -64,7 +63,7 @@ def ask_family(context: Context) -> families.Family:
     require_metrics(context)
     found = families.families(context.snapshot)
     hops = found.get(families.HOPS)
-    default = families.HOPS if hops and len(hops.measures) >= _FEWEST_HOP_MEASURES else families.ALL
+    default = families.HOPS if hops and len(hops.measures) >= families.FEWEST_HOP_MEASURES else families.ALL
     labels, kinds = ({name: getattr(each, part) for name, each in found.items()} for part in ("label", "kind"))
     return found[context.form.choice("measures", "Measures", labels, default, groups=kinds)]
 

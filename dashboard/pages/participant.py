@@ -7,11 +7,11 @@ import pandas as pd
 from dashboard import formats
 from dashboard.components import exclusion
 from dashboard.context import Context
-from dashboard.figures.comparison import person_figure
+from dashboard.figures.comparison import decimals_of, person_figure
 from dashboard.figures.standing import standing_figure
 from dashboard.page import Page, in_page_terms
 from dashboard.provenance import describe_setting, marks, method_lines, point_key, provenance
-from dashboard.ranking import MOST_ROWS, leading_rows
+from dashboard.ranking import leading_rows
 from dashboard.selection import ask_metric, ask_selection
 from dashboard.trials.detail import trial_blocks
 from dashboard.trials.listing import PersonTrials
@@ -25,6 +25,7 @@ from processing.cohort.wording import in_sentence, listing
 from processing.errors import QuestionError
 
 _MOST_FACTS = 12
+_MOST_ROWS = 15
 _FEWEST_OTHERS = 5
 _REFERENCES = {"controls": "controls", "injured": "other injured"}
 
@@ -113,14 +114,14 @@ def _standing(context: Context, who: str, selection: Selection) -> list[Block]:
     for name, label in list(references.items())[:1]:
         enough = table[f"{name}_n"] >= min(_FEWEST_OTHERS, table[f"{name}_n"].max())
         if len(scored := table[table[f"{name}_z"].notna() & enough]):
-            if len(scored) > MOST_ROWS:
+            if len(scored) > _MOST_ROWS:
                 scored = scored.sort_values(f"{name}_z", key=abs, ascending=False, kind="stable")
-            drawn, more = leading_rows(context, scored)
+            drawn, more = leading_rows(context, scored, _MOST_ROWS)
             figure = standing_figure(drawn, name, label)
             caption = (
                 "The band spans two SDs either way, and a triangle lies beyond six. Click a point to see that metric."
             )
-            title = f"Every measure, against the {label}"
+            title = f"{'Every measure' if len(drawn) == len(scored) else 'The farthest measures'}, against the {label}"
             blocks.append(
                 Figure(
                     "standing",
@@ -141,12 +142,14 @@ def _finding(result: Comparison, who: str, name: str) -> str:
         reasons = result.left_out.loc[result.left_out["participant"] == who, "reason"]
         return f"{name} is not in this comparison: {next(iter(reasons), 'outside the filters')}."
     unit = result.metric.unit
-    values = " and ".join(formats.with_unit(formats.number(value), unit) for value in own)
+    decimals = decimals_of(result)
+    values = " and ".join(formats.with_unit(formats.fixed(value, decimals), unit) for value in own)
     if len(result.points) == len(own):
         return f"{name} has {values}; nobody else in this selection has a value."
     groups = listing(
         [
-            f"{formats.with_unit(formats.mean_sd(each.mean, each.sd), unit)} in {in_sentence(each.name, each.label)}"
+            f"{formats.with_unit(formats.mean_sd(each.mean, each.sd, decimals), unit)} in "
+            + in_sentence(each.name, each.label)
             for each in result.groups
         ]
     )

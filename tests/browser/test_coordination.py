@@ -16,5 +16,4 @@ def test_from_the_groups_to_paired_conditions_and_down_to_a_trials_strides(new_v
 
     viewer.click_point("people")
     assert viewer.parameters["metric"] == ["hip_knee_sagittal_stance_angular_deviation_deg"]
-    # A trial of three couplings has over a dozen plots to draw.
     expect(viewer.block("panel-coordination-0")).to_contain_text("Stride used", timeout=60_000)

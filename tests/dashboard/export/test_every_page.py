@@ -37,6 +37,16 @@ def test_the_demo_has_its_deck_and_each_slide_what_it_names(demo):
         assert (view.notices, [name for name in blocks if not view.block(name)]) == ((), []), url
 
 
+def test_the_demos_main_measures_come_before_its_hundreds_of_others(demo):
+    def listed(url):
+        return {row["metric"] for row in open_view(demo, Address.parse(url)).block("effects").rows}
+
+    assert {"total_distance_m", "tape_distance_m"} < listed("effects")
+    assert "lumbar_hop1_vertical_force_n" in listed("effects?measures=all_hops") - listed("effects")
+    options = open_view(demo, Address("compare")).controls[0].options
+    assert {"total_distance_m", "stride_length_m", "quadriceps_nm_kg"} < {each.value for each in options[:10]}
+
+
 @pytest.mark.parametrize("page", [page.name for page in PAGES if page.about_cohort])
 def test_a_page_exports_whole_and_without_ids(demo, files, page):
     view = open_view(demo, Address.parse(f"{page}?hide_ids=yes"))
