@@ -13,7 +13,7 @@ GRID_ROWS_IN_SIGHT = 14
 GRID_ROW_PX = 38
 _TWO_LINES_PX = 46
 _WRAPS_FROM = 40
-_LETTER_PX, _DIGIT_PX, _NARROW_PX = 7.4, 9.4, 4.6
+_LETTER_PX, _DIGIT_PX, _NARROW_PX = 7.4, 9.4, 5.0
 
 
 def table_component(table: Table) -> Any:
