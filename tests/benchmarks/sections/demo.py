@@ -20,11 +20,11 @@ cli.main()
 """
 
 
-def section():
+def section(people=DEMO_SIZE):
     with tempfile.TemporaryDirectory() as cache:
         started = time.perf_counter()
         command, environment = (
-            [sys.executable, "-c", _DEMO, "demo", "--no-serve"],
+            [sys.executable, "-c", _DEMO, "demo", "--no-serve", f"--participants={people}"],
             users_environment(KNEELAB_CACHE=cache),
         )
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
@@ -53,7 +53,7 @@ def section():
         ("Simulating and importing", duration(cohort_s)),
         ("Kinetics models and the deck", duration(whole_s - cohort_s)),
     ]
-    markdown = f"""`kneelab demo --no-serve`, once, with an empty cache: {DEMO_SIZE} **simulated** people, as [the
+    markdown = f"""`kneelab demo --no-serve`, once, with an empty cache: {people} **simulated** people, as [the
 demo](demo.md) describes.
 
 {table(("Stage", "Time"), rows)}

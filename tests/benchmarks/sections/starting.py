@@ -23,7 +23,13 @@ def section(samples=2000 * 3600):
     start_s, has_torch = _server()
     thinning_s, drawn, peaks = _thinning(samples)
     targets = [
-        Target("`kneelab --help`", f"at once (under {duration(_AT_ONCE_S)})", duration(help_s), help_s < _AT_ONCE_S),
+        Target(
+            "`kneelab --help`",
+            f"at once (under {duration(_AT_ONCE_S)})",
+            duration(help_s),
+            help_s < _AT_ONCE_S,
+            "Python has to start, and to import typer and rich, which lay out the help.",
+        ),
         Target("The server", "runs without PyTorch", "loaded" if has_torch else "not loaded", not has_torch),
         Target("Thinning for display", "keeps the peaks", f"{peaks} of {_PEAKS} kept", peaks == _PEAKS),
     ]
