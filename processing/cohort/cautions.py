@@ -11,6 +11,7 @@ from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, is_sided, keep_of, role_values, slot_values
 from processing.cohort.selection import CONTROL_LIMBS, Selection
 from processing.cohort.wording import Routine, listing, people
+from processing.phrases import counted
 from processing.stats.arrays import Ints, any_known, t_interval
 from processing.stats.two_groups import mean_of
 from processing.vocabulary import ROLE_SIDES
@@ -58,7 +59,7 @@ def trial_notes(selection: Selection, source: Provenance) -> list[str]:
         if len(trials):
             distinct = trials.drop_duplicates(list(trials.columns[:-1]))
             notes.append(
-                f"{people(len(distinct), 'trial')} {fate}: {listing(distinct['participant'].unique().tolist())}."
+                f"{counted(len(distinct), 'trial')} {fate}: {listing(distinct['participant'].unique().tolist())}."
             )
     if not selection.include_flagged:
         notes.append("Flagged trials are left out.")

@@ -24,6 +24,7 @@ from processing.cohort.samples import (
 from processing.cohort.selection import Measure, Selection
 from processing.cohort.several import covariate_term, stacked
 from processing.errors import QuestionError
+from processing.phrases import counted
 from processing.snapshot import Snapshot
 from processing.stats.arrays import ALPHA
 from processing.stats.describe import Description, describe
@@ -92,7 +93,7 @@ def trajectories(snapshot: Snapshot, metric: str | Measure, selection: Selection
         provenance=source,
         notes=(*notes, *cautions(index, design, samples, source)),
         finding=_finding(compared, model, _followed(filled), len(groups)) + _first_to_last(compared, table, groups),
-        sentence=f"{compared.label} over {wording.people(len(designs), 'visit')}{fitted}."
+        sentence=f"{compared.label} over {counted(len(designs), 'visit')}{fitted}."
         + wording.origin_text(source.origins),
     )
 

@@ -1,8 +1,9 @@
 """A model's card in sentences, for the command line and the page alike."""
 
 from processing.analyses.loads.outputs import BY_NAME, PHASE_LABELS, READINGS
-from processing.cohort.wording import listing, people
+from processing.cohort.wording import listing
 from processing.kinetics.cards import Card
+from processing.phrases import counted
 
 _LABELS = {**{name: output.label for name, output in BY_NAME.items()}, **{each.name: each.label for each in READINGS}}
 
@@ -17,7 +18,7 @@ def finding(card: Card, output: str) -> str:
 
 
 def training_data(card: Card) -> str:
-    return f"{people(card.phases, PHASE_LABELS[card.phase])} of {card.participants} people ({card.data_kind})"
+    return f"{counted(card.phases, PHASE_LABELS[card.phase])} of {card.participants} people ({card.data_kind})"
 
 
 def sensors(card: Card) -> str:
