@@ -56,8 +56,8 @@ def test_text(test: Outcome) -> str:
     return f"{test.symbol}{f'({df})' if df else ''} = {number(test.statistic, decimals)}, {p_text(test.p)}"
 
 
-def people(n: int, one: str = "participant") -> str:
-    return counted(n, one)
+def people(n: int) -> str:
+    return counted(n, "participant")
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:
