@@ -12,8 +12,9 @@ from processing.cohort.results import Provenance
 from processing.cohort.samples import Sample, entry_slots, keep_of, long_form
 from processing.cohort.selection import FACTORS, Measure, Selection
 from processing.cohort.wording import people
+from processing.recording import BoolArray, IntArray
 from processing.snapshot import KEY_COLUMNS
-from processing.stats.arrays import Bools, Ints, any_known
+from processing.stats.arrays import any_known
 from processing.vocabulary import ROLE_SIDES
 
 NO_VALUE = "no value at this visit"
@@ -22,9 +23,9 @@ LEFT_OUT_COLUMNS = ["participant", "group", "reason"]
 
 def runs_behind(
     index: Index, table: Table, measures: Sequence[Measure], samples: Sequence[Sample], selection: Selection
-) -> tuple[list[Ints], Ints]:
+) -> tuple[list[IntArray], IntArray]:
     """The runs that gave each measure's values, and the excluded runs that would have given some."""
-    used: list[list[Ints]] = [[np.empty(0, np.intp)] for _ in measures]
+    used: list[list[IntArray]] = [[np.empty(0, np.intp)] for _ in measures]
     excluded = [np.empty(0, np.intp)]
     kept, counted = index.kept[keep_of(selection)], index.kept["counted"]
     for sample in samples:
@@ -40,7 +41,7 @@ def runs_behind(
     return [np.concatenate(runs) for runs in used], np.unique(np.concatenate(excluded))
 
 
-def _readers(index: Index, units: Units, sided: bool) -> Ints:
+def _readers(index: Index, units: Units, sided: bool) -> IntArray:
     """The unit that reads each cell, or -1."""
     reader = np.full(len(SLOTS) * len(index.rows), -1)
     slot, unit = np.nonzero(units.slots(sided))
@@ -48,7 +49,7 @@ def _readers(index: Index, units: Units, sided: bool) -> Ints:
     return reader
 
 
-def origins(index: Index, runs: Ints) -> tuple[str, ...]:
+def origins(index: Index, runs: IntArray) -> tuple[str, ...]:
     found = np.bincount(index.run_origin.codes[runs], minlength=len(index.run_origin_names)) > 0
     names = [name for name, here in zip(index.run_origin_names, found, strict=True) if here]
     simulated = index.run_simulated[runs]
@@ -58,14 +59,14 @@ def origins(index: Index, runs: Ints) -> tuple[str, ...]:
     return (*(name for name in names if name != "measured" or not simulated.all()), "simulated")
 
 
-def provenance(index: Index, used: Iterable[Ints], excluded: Ints) -> Provenance:
+def provenance(index: Index, used: Iterable[IntArray], excluded: IntArray) -> Provenance:
     taken = np.zeros(len(index.runs), bool)
     for some in used:
         taken[some] = True
     runs = np.flatnonzero(taken)
     _, one_of_each = np.unique(index.run_method[runs], return_index=True)
 
-    def listed(chosen: Ints, columns: list[str], **renamed: str) -> pd.DataFrame:
+    def listed(chosen: IntArray, columns: list[str], **renamed: str) -> pd.DataFrame:
         sources = {name: name for name in columns} | renamed
         return pd.DataFrame({name: index.run_cells[source][chosen] for name, source in sources.items()}, copy=False)
 
@@ -167,7 +168,9 @@ def _reasons(
     return reasons
 
 
-def _limb_causes(index: Index, by_slot: Bools, units: Units, limb: str, selection: Selection) -> dict[str, Bools]:
+def _limb_causes(
+    index: Index, by_slot: BoolArray, units: Units, limb: str, selection: Selection
+) -> dict[str, BoolArray]:
     """Why someone who has values (`by_slot` says where) has none for this limb, likeliest first."""
     person, measured, sided = units.person, by_slot.any(axis=0), by_slot[:SIDELESS].any(axis=0)
     control, by_injury = index.control[person], limb in (*ROLE_SIDES, "symmetry")

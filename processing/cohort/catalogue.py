@@ -19,8 +19,8 @@ from processing.cohort.design import (
 from processing.cohort.index import Index, index_of
 from processing.cohort.selection import Measure, OneOf, Selection
 from processing.cohort.selection import column_label as column_label
+from processing.recording import BoolArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools
 from processing.vocabulary import TASK_LABELS
 
 _MOST_NUMERIC_LEVELS = 8
@@ -168,5 +168,5 @@ def populations(snapshot: Snapshot) -> tuple[OneOf, OneOf] | None:
     return None
 
 
-def _first_visit(index: Index, selection: Selection, present: Bools) -> str | None:
+def _first_visit(index: Index, selection: Selection, present: BoolArray) -> str | None:
     return next(iter(visit_choices(index, selection, present & index.passing(selection.filters))), None)

@@ -12,7 +12,8 @@ from processing.cohort.samples import Sample, is_sided, keep_of, role_values, sl
 from processing.cohort.selection import CONTROL_LIMBS, Selection
 from processing.cohort.wording import Routine, listing, people
 from processing.phrases import counted
-from processing.stats.arrays import Ints, any_known, t_interval
+from processing.recording import IntArray
+from processing.stats.arrays import any_known, t_interval
 from processing.stats.two_groups import mean_of
 from processing.vocabulary import ROLE_SIDES
 
@@ -96,7 +97,7 @@ def _one_limb(index: Index, design: Design, samples: Sequence[Sample]) -> list[s
     return one_limb_note(index, np.flatnonzero(lone), "" if len(design.measures) == 1 else " on some measure")
 
 
-def one_limb_note(index: Index, persons: Ints, scope: str = "") -> list[str]:
+def one_limb_note(index: Index, persons: IntArray, scope: str = "") -> list[str]:
     names = listing(list(index.people[np.unique(persons)]))
     return [f"Only one limb has a value{scope}, and stands for the mean of both, in: {names}."] if names else []
 

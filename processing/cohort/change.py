@@ -27,8 +27,9 @@ from processing.cohort.samples import (
 )
 from processing.cohort.selection import FACTORS, Measure, Selection
 from processing.errors import QuestionError
+from processing.recording import FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, difference, t_interval
+from processing.stats.arrays import difference, t_interval
 from processing.stats.two_groups import mean_of
 
 UNCHANGED = "within the threshold"
@@ -188,7 +189,7 @@ def _threshold(index: Index, design: Design, start: Sample, thresholds: Threshol
     return found.mdc / np.sqrt(averaged), "minimal detectable change", [wording.Routine(note)]
 
 
-def _as_printed(values: Floats, metric: Metric) -> Floats:
+def _as_printed(values: FloatArray, metric: Metric) -> FloatArray:
     """KOOS thresholds are published to one decimal: 88.9 is a score of 32/36."""
     return np.round(values, 1 if metric.name.startswith("koos") else 12)
 
@@ -198,7 +199,7 @@ def _better_first(words: tuple[str, ...]) -> list[str]:
 
 
 def _tally(
-    metric: Metric, gain: Floats, verdicts: list[str], words: tuple[str, ...], threshold: float, label: str
+    metric: Metric, gain: FloatArray, verdicts: list[str], words: tuple[str, ...], threshold: float, label: str
 ) -> str:
     if np.isnan(threshold):
         return f"{metric.label} rose in {(gain > 0).sum()} and fell in {(gain < 0).sum()} of {len(gain)}"

@@ -7,27 +7,17 @@ import numpy as np
 from processing.cohort.methods import EFFECTS, RANK_TESTS, TESTS, Layout, require_suited
 from processing.cohort.samples import Sample, partners
 from processing.errors import QuestionError
+from processing.recording import BoolArray, FloatArray
 from processing.stats import effect_sizes, two_groups
-from processing.stats.arrays import (
-    Bools,
-    Floats,
-    Interval,
-    Tested,
-    complete_pairs,
-    count,
-    difference,
-    moments,
-    t_interval,
-    t_test,
-)
+from processing.stats.arrays import Interval, Tested, complete_pairs, count, difference, moments, t_interval, t_test
 from processing.stats.linear import adjusted_difference, coefficient
 
 _T_TESTS = {"one": "one_sample_t", "paired": "paired_t", "independent": "welch"}
 
 
 class Contrast(NamedTuple):
-    a: Floats  # the values that were used: measures × units
-    b: Floats
+    a: FloatArray  # the values that were used: measures × units
+    b: FloatArray
     tests: list[str]
     tested: Tested
     difference: Interval
@@ -41,7 +31,7 @@ def default_effect(layout: Layout) -> str:
     return {"paired": "d_z", "one": "cohens_d"}.get(layout, "hedges_g")
 
 
-def against_value(sample: Sample, value: Floats, test: str | None, effect: str | None) -> Contrast:
+def against_value(sample: Sample, value: FloatArray, test: str | None, effect: str | None) -> Contrast:
     """Each measure against its own fixed value."""
     if len(sample.covariates):
         raise QuestionError("Covariates adjust a difference between groups. Choose groups, or remove the covariates.")
@@ -49,7 +39,7 @@ def against_value(sample: Sample, value: Floats, test: str | None, effect: str |
     return _contrast(sample.values, fixed, "one", test, effect, None)
 
 
-def between(a: Sample, b: Sample, rows: Bools, paired: bool, test: str | None, effect: str | None) -> Contrast:
+def between(a: Sample, b: Sample, rows: BoolArray, paired: bool, test: str | None, effect: str | None) -> Contrast:
     """a minus b, for the measures in `rows`."""
     if not paired:
         covariates = (a.covariates, b.covariates) if len(a.covariates) else None
@@ -63,7 +53,12 @@ def between(a: Sample, b: Sample, rows: Bools, paired: bool, test: str | None, e
 
 
 def _contrast(
-    a: Floats, b: Floats, layout: Layout, test: str | None, effect: str | None, covariates: tuple[Floats, Floats] | None
+    a: FloatArray,
+    b: FloatArray,
+    layout: Layout,
+    test: str | None,
+    effect: str | None,
+    covariates: tuple[FloatArray, FloatArray] | None,
 ) -> Contrast:
     if test != "ancova" or covariates is None:
         require_suited("test", test, TESTS, layout)
@@ -98,7 +93,9 @@ def require_adjustable(test: str | None, effect: str | None) -> None:
         raise QuestionError("Cliff's delta cannot be adjusted for covariates. Remove them, or choose Hedges' g.")
 
 
-def _plain(a: Floats, b: Floats, layout: Layout, test: str | None) -> tuple[list[str], Tested, two_groups.Difference]:
+def _plain(
+    a: FloatArray, b: FloatArray, layout: Layout, test: str | None
+) -> tuple[list[str], Tested, two_groups.Difference]:
     independent = layout == "independent"
     change = a if independent else difference(a, b)
     estimate = two_groups.mean_difference(a, b) if independent else two_groups.mean_of(change)
@@ -117,7 +114,7 @@ def _plain(a: Floats, b: Floats, layout: Layout, test: str | None) -> tuple[list
 
 
 def _adjusted(
-    a: Floats, b: Floats, layout: Layout, effect: str, held_a: Floats, held_b: Floats
+    a: FloatArray, b: FloatArray, layout: Layout, effect: str, held_a: FloatArray, held_b: FloatArray
 ) -> tuple[two_groups.Difference, Interval]:
     first, second = moments(a), moments(b)
     sd = effect_sizes.standardiser(effect, first, second)

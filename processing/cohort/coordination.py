@@ -18,9 +18,10 @@ from processing.cohort.samples import gather, only_pairs
 from processing.cohort.selection import Selection
 from processing.cohort.waveforms import Waveforms, waveforms
 from processing.errors import QuestionError
+from processing.recording import BoolArray, FloatArray
 from processing.signals.coupling import ellipse_outline, short_vectors
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools, Floats, mean, moments
+from processing.stats.arrays import mean, moments
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 
 # What a comparison can be about, in the order of a table.
@@ -48,7 +49,7 @@ class Described:
     """For a direction, the circular mean and the angular deviation across people."""
 
     participants: tuple[str, ...]
-    values: Floats
+    values: FloatArray
     mean: float
     sd: float
 
@@ -70,12 +71,12 @@ class CohortCoordination:
         return float(mean(np.array([each.mean for each in self.described.get(metrics.TAKE_OFF, ())])))
 
     @property
-    def short_vectors(self) -> Bools:
+    def short_vectors(self) -> BoolArray:
         """The points at which any group's vectors are short."""
         groups = self.curves[metrics.VECTOR_LENGTH].groups
         return np.asarray(np.any([short_vectors(group.mean) for group in groups], axis=0))
 
-    def ellipses(self, group: int) -> dict[int, Floats]:
+    def ellipses(self, group: int) -> dict[int, FloatArray]:
         """By per cent of the cycle, the 95 % ellipse of a group's mean covariance within people, about the origin."""
         if not all(each in self.curves for each in metrics.COVARIANCES.values()):
             return {}

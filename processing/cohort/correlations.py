@@ -18,8 +18,9 @@ from processing.cohort.samples import Sample, compared_metric, gather, is_sided
 from processing.cohort.selection import FACTORS, Measure, Selection, column_label, require_choice
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.errors import QuestionError
+from processing.recording import FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, any_known
+from processing.stats.arrays import any_known
 from processing.stats.correlation import Correlation, correlate, strength
 from processing.stats.linear import coefficient
 from processing.stats.multiplicity import adjust_p
@@ -156,7 +157,7 @@ def scatter(
 
 def _values(
     index: Index, measures: Sequence[Measure], outcomes: Sequence[str], selection: Selection
-) -> tuple[Design, Sample, list[Metric], Floats, list[str]]:
+) -> tuple[Design, Sample, list[Metric], FloatArray, list[str]]:
     """The measures' values, and the outcomes' for the same people at the same visit."""
     selection = ungrouped(selection)
     scores = {name: _outcome_measure(index, name, selection) for name in outcomes}
@@ -182,7 +183,7 @@ def _values(
     )
 
 
-def _for_each_limb(index: Index, design: Design, measures: Sequence[Measure], sample: Sample) -> Floats:
+def _for_each_limb(index: Index, design: Design, measures: Sequence[Measure], sample: Sample) -> FloatArray:
     """Where limbs are pooled, a score of the person goes with each limb."""
     if not sample.units.second.any() or not any(is_sided(index, design, each) for each in design.measures):
         return sample.values
@@ -203,7 +204,7 @@ def _outcome_measure(index: Index, name: str, selection: Selection) -> Measure |
     return the_measure(index, name, selection)
 
 
-def _correlate(sample: Sample, y: Floats, method: str) -> Correlation:
+def _correlate(sample: Sample, y: FloatArray, method: str) -> Correlation:
     require_choice("correlation method", method, METHODS)
     return correlate(sample.values, y, method, sample.covariates)
 

@@ -17,7 +17,7 @@ from processing.cohort.selection import (
     require_choice,
 )
 from processing.errors import QuestionError
-from processing.stats.arrays import Bools, Ints
+from processing.recording import BoolArray, IntArray
 from processing.vocabulary import ROLE_SIDES, TASK_LABELS
 
 Table = Mapping[Measure, Entries]
@@ -33,7 +33,7 @@ class Group:
 
     name: str
     label: str
-    rows: Ints
+    rows: IntArray
     limb: str
     task: str | None = None  # set where the groups are tasks or conditions
     condition: str | None = None
@@ -128,7 +128,7 @@ def design_many(index: Index, table: Table, measures: Sequence[Measure], selecti
     return Design(selection, tuple(measures), groups)
 
 
-def candidate_rows(index: Index, selection: Selection) -> Bools:
+def candidate_rows(index: Index, selection: Selection) -> BoolArray:
     """The rows that pass the filters, at the selected visit if there is one."""
     rows = index.passing(selection.filters)
     if selection.visit is not None and selection.by != "visit":
@@ -137,11 +137,11 @@ def candidate_rows(index: Index, selection: Selection) -> Bools:
     return rows
 
 
-def visits_with(index: Index, present: Bools) -> list[str]:
+def visits_with(index: Index, present: BoolArray) -> list[str]:
     return [index.visits[code] for code in np.unique(index.row_visit[present]) if code >= 0]
 
 
-def visit_choices(index: Index, selection: Selection, present: Bools) -> list[str]:
+def visit_choices(index: Index, selection: Selection, present: BoolArray) -> list[str]:
     """The visits at which every named level of a column has data, or failing that, at which anyone has."""
     visits = visits_with(index, present)
     if selection.by is None or selection.by in FACTORS:
@@ -153,7 +153,7 @@ def visit_choices(index: Index, selection: Selection, present: Bools) -> list[st
     return [visit for visit in visits if all(visit in attended for attended in each)] or visits
 
 
-def _visit(index: Index, selection: Selection, present: Bools, subject: str) -> str | None:
+def _visit(index: Index, selection: Selection, present: BoolArray, subject: str) -> str | None:
     if selection.by == "visit":
         return None
     if selection.visit is not None:
@@ -175,7 +175,7 @@ def _one_row_a_level(index: Index, column: str) -> bool:
     return len(np.unique(keys)) == len(keys)
 
 
-def level_choices(index: Index, by: str, measures: Sequence[Measure], present: Bools | None) -> list[str]:
+def level_choices(index: Index, by: str, measures: Sequence[Measure], present: BoolArray | None) -> list[str]:
     if by == "limb":
         return [limb for limb in LIMBS if limb != "symmetry"]
     if by == "visit":
@@ -185,7 +185,7 @@ def level_choices(index: Index, by: str, measures: Sequence[Measure], present: B
     return index.levels(by, present)
 
 
-def _levels(index: Index, selection: Selection, measures: Sequence[Measure], present: Bools) -> tuple[str, ...]:
+def _levels(index: Index, selection: Selection, measures: Sequence[Measure], present: BoolArray) -> tuple[str, ...]:
     by = selection.by
     if by is None:
         return ()
@@ -206,7 +206,7 @@ def _levels(index: Index, selection: Selection, measures: Sequence[Measure], pre
     return tuple(levels)
 
 
-def _leg_groups(index: Index, people: Ints) -> list[str]:
+def _leg_groups(index: Index, people: IntArray) -> list[str]:
     """Those of the paper's leg groups that these people can fill. The mean is left out beside its own two limbs."""
     controls = people[index.control[people]]
     levels = list(ROLE_SIDES) if index.patient[people].any() else []
@@ -217,14 +217,14 @@ def _leg_groups(index: Index, people: Ints) -> list[str]:
     return [*levels, "both"] if len(controls) else levels
 
 
-def _rows_at(index: Index, selection: Selection, visit: str) -> Ints:
+def _rows_at(index: Index, selection: Selection, visit: str) -> IntArray:
     if selection.control_visit is None:
         return index.rows_at(visit)
     require_choice("visit", selection.control_visit, index.visits)
     return np.where(index.control, index.rows_at(selection.control_visit), index.rows_at(visit))
 
 
-def _group(index: Index, selection: Selection, level: str, passing: Bools) -> Group:
+def _group(index: Index, selection: Selection, level: str, passing: BoolArray) -> Group:
     by = selection.by
     if by == "visit":
         rows = index.rows_at(level)
@@ -247,7 +247,7 @@ def _group(index: Index, selection: Selection, level: str, passing: Bools) -> Gr
     return Group(level, label, rows[np.asarray(index.texts(by) == level)[rows]], selection.limb)
 
 
-def _limb_group(index: Index, selection: Selection, limb: str, rows: Ints) -> Group:
+def _limb_group(index: Index, selection: Selection, limb: str, rows: IntArray) -> Group:
     control = index.control[index.row_person[rows]]
     if limb in ROLE_SIDES:
         return Group(limb, LIMBS[limb], rows[~control], limb)

@@ -12,8 +12,9 @@ from processing.cohort.selection import Selection, quoted, require_choice
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.cohort.wording import correction_note, listing
 from processing.errors import QuestionError
+from processing.recording import BoolArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools, moments
+from processing.stats.arrays import moments
 from processing.stats.multiplicity import adjust_p
 
 
@@ -60,7 +61,7 @@ def effect_table(
     return measure_table(index, design, [a, b], numbers, notes, UNPAIRED)
 
 
-def _numbers(found: Contrast, rows: Bools, paired: bool) -> pd.DataFrame:
+def _numbers(found: Contrast, rows: BoolArray, paired: bool) -> pd.DataFrame:
     columns: dict[str, object] = {}
     for suffix, values in (("a", found.a), ("b", found.b)):
         n, mean, variance = moments(values)

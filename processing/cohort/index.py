@@ -12,8 +12,8 @@ import pandas as pd
 from processing.analyses.base import Metric
 from processing.cohort.selection import Filter, Measure, OneOf, Range, require_choice
 from processing.errors import QuestionError
+from processing.recording import BoolArray, FloatArray, IntArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools, Floats, Ints
 from processing.stats.trials import summarise_trials
 
 # A value's slot is its side. Injured and uninjured become left and right for people whose injured side is known.
@@ -39,7 +39,7 @@ class Places:
     The measures of one analysis mostly come from the same trials. They then share one, and whatever follows from it.
     """
 
-    def __init__(self, row: Ints, slot: Ints, n_rows: int, run: Ints) -> None:
+    def __init__(self, row: IntArray, slot: IntArray, n_rows: int, run: IntArray) -> None:
         self.cell = slot * n_rows + row
         self.run = run
         self.sided = bool((slot != SIDELESS).any())
@@ -49,7 +49,7 @@ class Places:
 class Entries:
     """The values or curves of one measure, with the fields of their `Places`."""
 
-    def __init__(self, metric: Metric, places: Places, data: Floats) -> None:
+    def __init__(self, metric: Metric, places: Places, data: FloatArray) -> None:
         self.metric = metric
         self.places = places
         self.cell, self.run, self.sided, self.present = places.cell, places.run, places.sided, places.present
@@ -68,22 +68,22 @@ class Index:
         self.metrics = snapshot.metrics
         self.notes = snapshot.notes
         self.runs = snapshot.runs
-        self.simulated: Bools = snapshot.participants["simulated"].to_numpy(bool)
+        self.simulated: BoolArray = snapshot.participants["simulated"].to_numpy(bool)
         own = [name for name in snapshot.visits.columns if name not in ("participant", "visit", "date")]
         self.visit_columns = [RENAMED.get(name, name) for name in own]
         self.rows = _rows(snapshot, own).rename(columns=RENAMED)
         self._columns = {str(name): column for name, column in self.rows.items()}
-        self.row_person: Ints = self.people.get_indexer(pd.Index(self.rows["participant"]))
-        self.row_visit: Ints = pd.Index(self.visits).get_indexer(pd.Index(self.rows["visit"]))
+        self.row_person: IntArray = self.people.get_indexer(pd.Index(self.rows["participant"]))
+        self.row_visit: IntArray = pd.Index(self.visits).get_indexer(pd.Index(self.rows["visit"]))
         self.injured_slot = _slots(snapshot.participants["injured_side"])
         self.dominant_slot = _slots(snapshot.participants["dominant_side"])
         self._read_runs()
         self._has_injured_values = np.zeros(len(self.people), bool)
         self.values = self._entries(snapshot.values, "metric", snapshot.values["value"].to_numpy(float))
         self.curves = self._entries(snapshot.curves, "variable", snapshot.curve_points)
-        self.patient: Bools = (self.injured_slot != NO_SLOT) | self._has_injured_values
+        self.patient: BoolArray = (self.injured_slot != NO_SLOT) | self._has_injured_values
         injured = self.patient | _bilateral(snapshot.participants)
-        self.control: Bools = ~injured & ~_in_injured_group(snapshot.participants, injured)
+        self.control: BoolArray = ~injured & ~_in_injured_group(snapshot.participants, injured)
         self._texts: dict[str, pd.Categorical[str]] = {}
         block_bytes = 8 * len(SLOTS) * max(len(self.rows), 1)
         self.block = lru_cache(_CACHE_BYTES // block_bytes)(partial(_block, self.values, self.kept, len(self.rows)))
@@ -93,27 +93,27 @@ class Index:
         real_rows = pd.Index(self.row_person[first:] * len(self.visits) + self.row_visit[first:])
         visit = pd.Index(self.visits).get_indexer(pd.Index(runs["visit"]))
         person = self.people.get_indexer(pd.Index(runs["participant"]))
-        self.run_row: Ints = first + real_rows.get_indexer(pd.Index(person * len(self.visits) + visit))
+        self.run_row: IntArray = first + real_rows.get_indexer(pd.Index(person * len(self.visits) + visit))
         self.run_cells = {name: column.array for name, column in runs.items()}
-        self.run_flagged: Bools = (runs["flags"] != "").to_numpy(bool)
-        self.run_simulated: Bools = self.simulated[person]
+        self.run_flagged: BoolArray = (runs["flags"] != "").to_numpy(bool)
+        self.run_simulated: BoolArray = self.simulated[person]
         self.run_origin = pd.Categorical(runs["origin"])
         self.run_origin_names: list[str] = list(self.run_origin.categories)
         self.run_has_data = np.zeros(len(runs), bool)
         # Trial 10 comes after trial 9.
-        self.run_trial: Ints = pd.factorize(runs["trial"].astype("str").str.zfill(12), sort=True)[0]
+        self.run_trial: IntArray = pd.factorize(runs["trial"].astype("str").str.zfill(12), sort=True)[0]
         self.run_source, sources = pd.factorize(runs["source"])
         self.source_names: list[str] = list(sources)
         self.run_method = runs.groupby(["source", "method", "version", "settings"], dropna=False).ngroup().to_numpy()
         counted = (runs["excluded"] == "").to_numpy(bool)
-        self.kept: dict[Keep, Bools] = {
+        self.kept: dict[Keep, BoolArray] = {
             "all": np.ones(len(runs), bool),
             "counted": counted,
             "unflagged": counted & ~self.run_flagged,
         }
         self.run_setting, self._settings = pd.MultiIndex.from_frame(runs[["task", "condition"]]).factorize()
 
-    def _entries(self, table: pd.DataFrame, name_column: str, data: Floats) -> dict[Measure, Entries]:
+    def _entries(self, table: pd.DataFrame, name_column: str, data: FloatArray) -> dict[Measure, Entries]:
         if table.empty:
             return {}
         run, slot, names = table["run"].to_numpy(), _slots(table["side"], np.int8), pd.Categorical(table[name_column])
@@ -132,12 +132,12 @@ class Index:
         place = {name: position for position, name in enumerate(self.metrics)}
         return {key: entries[key] for key in sorted(entries, key=lambda m: (m.task, place[m.metric], m.condition))}
 
-    def _places(self, run: Ints, slot: Ints) -> Places:
+    def _places(self, run: IntArray, slot: IntArray) -> Places:
         row = self.run_row[run]
         self.run_has_data[run] = True
         return Places(row, self._resolve_slots(slot, self.row_person[row]), len(self.rows), run)
 
-    def _resolve_slots(self, slot: Ints, person: Ints) -> Ints:
+    def _resolve_slots(self, slot: IntArray, person: IntArray) -> IntArray:
         self._has_injured_values[person[slot == INJURED]] = True
         by_role = np.flatnonzero((slot == INJURED) | (slot == UNINJURED))
         by_role = by_role[self.injured_slot[person[by_role]] != NO_SLOT]
@@ -179,12 +179,12 @@ class Index:
             if level and (none_injured or level.lower() in _CONTROL_NAMES)
         }
 
-    def levels(self, name: str, rows: Bools | None = None) -> list[str]:
+    def levels(self, name: str, rows: BoolArray | None = None) -> list[str]:
         texts = self.texts(name)
         used = np.unique(texts.codes if rows is None else texts.codes[rows])
         return [level for level in texts.categories[used].tolist() if level]
 
-    def passing(self, filters: Sequence[Filter]) -> Bools:
+    def passing(self, filters: Sequence[Filter]) -> BoolArray:
         """The rows that every filter keeps."""
         kept = np.ones(len(self.rows), bool)
         for rule in filters:
@@ -196,14 +196,14 @@ class Index:
             kept[:first] &= (attended == 0) | (np.bincount(self.row_person[first:], kept[first:], first) > 0)
         return kept
 
-    def _within(self, rule: Range) -> Bools:
+    def _within(self, rule: Range) -> BoolArray:
         if not self.is_number(rule.column):
             raise QuestionError(f"'{rule.column}' does not hold numbers alone, so it cannot be filtered by a range.")
-        numbers: Floats = self.column(rule.column).to_numpy()
+        numbers: FloatArray = self.column(rule.column).to_numpy()
         low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
         return (numbers >= low) & (numbers <= high)
 
-    def _among(self, rule: OneOf) -> Bools:
+    def _among(self, rule: OneOf) -> BoolArray:
         texts, values = self.texts(rule.column), rule.values
         wanted = {self.as_level(rule.column, each) for each in values} if self.is_number(rule.column) else set(values)
         return np.array([level in wanted for level in texts.categories.tolist()])[texts.codes]
@@ -215,7 +215,7 @@ class Index:
         except ValueError:
             return text
 
-    def rows_at(self, visit: str | None) -> Ints:
+    def rows_at(self, visit: str | None) -> IntArray:
         """Each person's row at a visit."""
         rows = np.arange(len(self.people))
         if visit in self.visits:
@@ -255,19 +255,19 @@ def _rows(snapshot: Snapshot, visit_columns: list[str]) -> pd.DataFrame:
     return rows
 
 
-def _slots(sides: pd.Series, kind: type = np.intp) -> Ints:
+def _slots(sides: pd.Series, kind: type = np.intp) -> IntArray:
     coded = pd.Categorical(sides)
-    slots: Ints = np.array([*(SLOTS.index(side) for side in coded.categories), NO_SLOT], kind)[coded.codes]
+    slots: IntArray = np.array([*(SLOTS.index(side) for side in coded.categories), NO_SLOT], kind)[coded.codes]
     return slots
 
 
-def _bilateral(participants: pd.DataFrame) -> Bools:
+def _bilateral(participants: pd.DataFrame) -> BoolArray:
     if "bilateral" not in participants:
         return np.zeros(len(participants), bool)
     return (participants["bilateral"] == "yes").to_numpy(bool)
 
 
-def _in_injured_group(participants: pd.DataFrame, injured: Bools) -> Bools:
+def _in_injured_group(participants: pd.DataFrame, injured: BoolArray) -> BoolArray:
     """Where at least half of a group is injured, a blank injured side is a gap in the table and not a control."""
     if "group" not in participants:
         return np.zeros(len(injured), bool)
@@ -276,8 +276,8 @@ def _in_injured_group(participants: pd.DataFrame, injured: Bools) -> Bools:
 
 
 def _block(
-    values: dict[Measure, Entries], kept: dict[Keep, Bools], n_rows: int, measure: Measure, summary: str, keep: Keep
-) -> Floats:
+    values: dict[Measure, Entries], kept: dict[Keep, BoolArray], n_rows: int, measure: Measure, summary: str, keep: Keep
+) -> FloatArray:
     """A measure with its trials summarised: slots × rows."""
     if measure not in values:
         return np.full((len(SLOTS), n_rows), np.nan)

@@ -13,8 +13,9 @@ from processing.cohort.index import index_of
 from processing.cohort.samples import sharing
 from processing.cohort.selection import LEG_GROUPS, Selection
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
+from processing.recording import FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Moments, moments, t_test
+from processing.stats.arrays import Moments, moments, t_test
 from processing.stats.describe import describe
 from processing.stats.effect_sizes import standardised_difference
 from processing.stats.many_groups import anova_pair
@@ -27,7 +28,7 @@ _NOTE = (
 )
 
 
-def published_pair(groups: Sequence[Moments], first: int, second: int) -> tuple[Floats, Floats]:
+def published_pair(groups: Sequence[Moments], first: int, second: int) -> tuple[FloatArray, FloatArray]:
     """The paper's d, over the root of the mean variance, and its p: t on the ANOVA's error term, times 6."""
     p = t_test(*anova_pair(groups, first, second)).p
     return standardised_difference("cohens_d_av", groups[first], groups[second]), np.minimum(p * len(_PAIRS), 1)

@@ -6,7 +6,8 @@ import numpy as np
 
 from processing.analyses.base import Metric
 from processing.cohort.index import INJURED, LEFT, NO_SLOT, RIGHT, SIDELESS, SLOTS, UNINJURED, Index
-from processing.stats.arrays import Bools, Floats, Ints, mean, ratio
+from processing.recording import BoolArray, FloatArray, IntArray
+from processing.stats.arrays import mean, ratio
 from processing.stats.circular import circular_mean_deg
 from processing.vocabulary import ROLE_SIDES
 
@@ -17,40 +18,40 @@ _SIDED = np.arange(len(SLOTS))[:, None] != SIDELESS
 class Units:
     """The points of a group: one for each person, or two where limbs are pooled. Masks are slots × units."""
 
-    rows: Ints
-    person: Ints
-    second: Bools  # the second limb of a pooled person
-    wanted: Bools  # the slots whose mean is the value
-    reference: Bools | None = None  # for symmetry, the slots that it is divided by
+    rows: IntArray
+    person: IntArray
+    second: BoolArray  # the second limb of a pooled person
+    wanted: BoolArray  # the slots whose mean is the value
+    reference: BoolArray | None = None  # for symmetry, the slots that it is divided by
 
     @property
-    def ids(self) -> Ints:
+    def ids(self) -> IntArray:
         return 2 * self.person + self.second
 
     @property
-    def averaged(self) -> Bools:
+    def averaged(self) -> BoolArray:
         """Those who give the mean of two limbs."""
         return np.asarray(self.wanted[LEFT] & self.wanted[RIGHT])
 
-    def slots(self, sided: bool) -> Bools:
+    def slots(self, sided: bool) -> BoolArray:
         """Every slot that is read."""
         if not sided:
             return np.asarray(~_SIDED & ~self.second)
         return self.wanted if self.reference is None else self.wanted | self.reference
 
-    def take(self, chosen: Ints | Bools) -> "Units":
+    def take(self, chosen: IntArray | BoolArray) -> "Units":
         reference = None if self.reference is None else self.reference[:, chosen]
         return Units(self.rows[chosen], self.person[chosen], self.second[chosen], self.wanted[:, chosen], reference)
 
 
-def units_of(index: Index, rows: Ints, limb: str, control_limb: str) -> Units:
+def units_of(index: Index, rows: IntArray, limb: str, control_limb: str) -> Units:
     control = index.control[index.row_person[rows]]
     pooled = (limb == "pooled") | (control & (limb in ROLE_SIDES and control_limb == "pooled"))
     rows, control = np.repeat(rows, 1 + pooled), np.repeat(control, 1 + pooled)
     second = np.diff(rows, prepend=-1) == 0
     person = index.row_person[rows]
 
-    def slots(for_controls: str, for_others: str) -> Bools:
+    def slots(for_controls: str, for_others: str) -> BoolArray:
         return np.where(
             control, _wanted(index, person, second, for_controls), _wanted(index, person, second, for_others)
         )
@@ -63,7 +64,7 @@ def units_of(index: Index, rows: Ints, limb: str, control_limb: str) -> Units:
     return Units(rows, person, second, wanted)
 
 
-def _wanted(index: Index, person: Ints, second: Bools, limb: str) -> Bools:
+def _wanted(index: Index, person: IntArray, second: BoolArray, limb: str) -> BoolArray:
     slots = np.arange(len(SLOTS))[:, None]
     if limb == "both":
         return np.repeat(_SIDED, len(person), axis=1)
@@ -78,7 +79,7 @@ def _wanted(index: Index, person: Ints, second: Bools, limb: str) -> Bools:
     )
 
 
-def by_role(by_slot: Floats, units: Units, metric: Metric, sided: bool) -> Floats:
+def by_role(by_slot: FloatArray, units: Units, metric: Metric, sided: bool) -> FloatArray:
     """From any number of rows × slots × units to rows × units. The rows must be alike in symmetry and circularity."""
     if not sided:
         return np.where(units.second, np.nan, by_slot[:, SIDELESS])
@@ -93,7 +94,7 @@ def by_role(by_slot: Floats, units: Units, metric: Metric, sided: bool) -> Float
     return np.where(share >= 0, 100 * share, np.nan)
 
 
-def _average(by_slot: Floats, wanted: Bools, circular: bool) -> Floats:
+def _average(by_slot: FloatArray, wanted: BoolArray, circular: bool) -> FloatArray:
     used = np.flatnonzero((wanted & _SIDED).any(axis=1))
     # Limbs stay apart in memory: NumPy adds two long rows much faster than it sums many short ones.
     limbs = np.moveaxis(np.where(wanted[used], np.ascontiguousarray(by_slot[:, used]), np.nan), 1, -1)

@@ -11,8 +11,8 @@ from processing.cohort.design import candidate_rows
 from processing.cohort.index import Index, index_of
 from processing.cohort.selection import FACTORS, OneOf, Selection
 from processing.errors import QuestionError
+from processing.recording import IntArray
 from processing.snapshot import KEY_COLUMNS, Snapshot
-from processing.stats.arrays import Ints
 from processing.stats.describe import describe
 from processing.vocabulary import TASK_LABELS
 
@@ -52,7 +52,7 @@ def participant_table(snapshot: Snapshot, selection: Selection) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS).fillna({"missing": 0}).astype({"missing": int})
 
 
-def _groups(index: Index, selection: Selection) -> dict[str, Ints]:
+def _groups(index: Index, selection: Selection) -> dict[str, IntArray]:
     passing = np.flatnonzero(candidate_rows(index, replace(selection, by=None, levels=())))
     if not len(passing):
         raise QuestionError("No participant passes the filters. Widen or remove one.")
@@ -100,14 +100,14 @@ def notes(snapshot: Snapshot, selection: Selection) -> list[str]:
     return found
 
 
-def _numbers(index: Index, column: str, group: str, rows: Ints) -> dict[str, object]:
+def _numbers(index: Index, column: str, group: str, rows: IntArray) -> dict[str, object]:
     found = {name: part.item() for name, part in describe(index.rows[column].to_numpy()[None, rows])._asdict().items()}
     decimals = 1 if found["sd"] >= 1 else wording.decimals_for(found["sd"], found["mean"])
     text = " ± ".join(wording.number(found[name], decimals) for name in ("mean", "sd")[: 2 if found["n"] > 1 else 1])
     return {**found, "level": "", "group": group, "n": int(found["n"]), "missing": len(rows) - found["n"], "text": text}
 
 
-def _share(index: Index, column: str, level: str, group: str, rows: Ints) -> dict[str, object]:
+def _share(index: Index, column: str, level: str, group: str, rows: IntArray) -> dict[str, object]:
     texts = index.texts(column)[rows]
     n, known = int((texts == level).sum()), int((texts != "").sum())
     percent = 100 * n / known if known else np.nan

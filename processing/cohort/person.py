@@ -11,8 +11,9 @@ from processing.cohort.samples import Sample, gather
 from processing.cohort.selection import OneOf, Selection, require_choice
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.cohort.symmetry import control_sample
+from processing.recording import BoolArray, FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Bools, Floats, moments, ratio
+from processing.stats.arrays import moments, ratio
 from processing.stats.circular import circular_mean_deg, unwrapped_deg
 from processing.stats.describe import percentile_among
 
@@ -45,7 +46,7 @@ def standing(snapshot: Snapshot, participant: str, selection: Selection, metrics
     return measure_table(index, design, [own], table, [*notes, *control_notes])
 
 
-def _among(own: Floats, others: Sample, circular: Bools) -> dict[str, Floats]:
+def _among(own: FloatArray, others: Sample, circular: BoolArray) -> dict[str, FloatArray]:
     values = others.values.copy()
     values[circular] = unwrapped_deg(values[circular], circular_mean_deg(values[circular])[:, None])
     own = np.where(circular[:, None], np.nan, own)

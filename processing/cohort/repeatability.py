@@ -15,8 +15,8 @@ from processing.cohort.samples import keep_of
 from processing.cohort.selection import Measure, Selection
 from processing.cohort.summaries import MeasureTable, measure_table, usable_samples
 from processing.cohort.wording import Routine
+from processing.recording import FloatArray, IntArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Ints
 from processing.stats.reliability import reliability
 
 WITHIN_VISIT = "It comes from trials of one visit, so it leaves out day-to-day variation and is a lower bound."
@@ -51,7 +51,7 @@ def repeatability(index: Index, measures: Sequence[Measure], units: Units, keep:
     """Takes the first k trials of everyone who has that many, k being the most that at least half of those with
     repeated trials have."""
     found = [Repeatability(note=f"Fewer than {_FEWEST_PEOPLE} people have repeated trials.")] * len(measures)
-    by_shape: dict[tuple[int, ...], dict[int, Floats]] = {}
+    by_shape: dict[tuple[int, ...], dict[int, FloatArray]] = {}
     for places, alike in by_places(index.values, measures).items():
         source = _trial_entries(index, places, units, keep)
         for place in alike:
@@ -68,7 +68,7 @@ def repeatability(index: Index, measures: Sequence[Measure], units: Units, keep:
     return found
 
 
-def _complete(trials: Floats) -> Floats | None:
+def _complete(trials: FloatArray) -> FloatArray | None:
     counts = np.logical_and.accumulate(np.isfinite(trials)).sum(axis=0)
     repeated = np.sort(counts[counts > 1])
     if len(repeated) < _FEWEST_PEOPLE:
@@ -77,7 +77,7 @@ def _complete(trials: Floats) -> Floats | None:
     return np.asarray(trials[:k, counts >= k])
 
 
-def _trial_entries(index: Index, places: Places, units: Units, keep: Keep) -> Ints:
+def _trial_entries(index: Index, places: Places, units: Units, keep: Keep) -> IntArray:
     """Trials × slots × units: which entry stands there, or -1.
 
     Trials are counted within each limb, so their labels need not match between limbs.
@@ -97,6 +97,6 @@ def _trial_entries(index: Index, places: Places, units: Units, keep: Keep) -> In
     return np.where((read == read[0]).all(axis=1, keepdims=True), source, -1)
 
 
-def _by_trial(entries: Entries, source: Ints, units: Units) -> Floats:
+def _by_trial(entries: Entries, source: IntArray, units: Units) -> FloatArray:
     """Trials × units."""
     return by_role(np.append(entries.data, np.nan)[source], units, entries.metric, entries.sided)

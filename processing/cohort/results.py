@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from processing.stats.arrays import Floats, Interval
+from processing.recording import FloatArray
+from processing.stats.arrays import Interval
 from processing.stats.describe import describe
 
 
@@ -56,7 +57,7 @@ class Provenance:
     excluded: pd.DataFrame
 
 
-def summary_of(name: str, label: str, values: Floats) -> GroupSummary:
+def summary_of(name: str, label: str, values: FloatArray) -> GroupSummary:
     n, mean, sd, low, high, q1, median, q3, normality_p = (part.item() for part in describe(values.reshape(1, -1)))
     return GroupSummary(name, label, int(n), mean, sd, (low, high), median, (q1, q3), normality_p)
 

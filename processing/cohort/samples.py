@@ -12,7 +12,8 @@ from processing.cohort.index import SLOTS, Entries, Index, Keep
 from processing.cohort.limbs import Units, as_compared, by_role, has_symmetry, units_of
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
-from processing.stats.arrays import Bools, Floats, Ints, all_known
+from processing.recording import BoolArray, FloatArray, IntArray
+from processing.stats.arrays import all_known
 from processing.stats.circular import circular_mean_deg, unwrapped_deg
 from processing.stats.trials import summarise_trials
 from processing.vocabulary import ROLE_SIDES
@@ -24,10 +25,10 @@ UNPAIRED = "no value in the other group to pair with"
 class Sample:
     group: Group
     units: Units
-    values: Floats  # measures × units; NaN for those who are left out
-    covariates: Floats  # columns × units
+    values: FloatArray  # measures × units; NaN for those who are left out
+    covariates: FloatArray  # columns × units
 
-    def only(self, kept: Bools) -> "Sample":
+    def only(self, kept: BoolArray) -> "Sample":
         """The same units, with the values that are not kept made missing."""
         return replace(self, values=np.where(kept, self.values, np.nan))
 
@@ -63,7 +64,7 @@ def require_answerable(index: Index, design: Design) -> None:
             raise QuestionError(reason)
 
 
-def slot_values(index: Index, measures: Sequence[Measure], rows: Ints, summary: str, keep: Keep) -> Floats:
+def slot_values(index: Index, measures: Sequence[Measure], rows: IntArray, summary: str, keep: Keep) -> FloatArray:
     """Measures × slots × rows."""
     values = np.empty((len(measures), len(SLOTS), len(rows)))
     for place, measure in enumerate(measures):
@@ -71,7 +72,7 @@ def slot_values(index: Index, measures: Sequence[Measure], rows: Ints, summary: 
     return values
 
 
-def role_values(index: Index, measures: Sequence[Measure], units: Units, summary: str, keep: Keep) -> Floats:
+def role_values(index: Index, measures: Sequence[Measure], units: Units, summary: str, keep: Keep) -> FloatArray:
     """Measures × units."""
     alike: dict[tuple[str, bool, bool], list[int]] = {}
     for place, measure in enumerate(measures):
@@ -99,9 +100,9 @@ def gather(index: Index, design: Design) -> list[Sample]:
     return samples
 
 
-def covariate_columns(index: Index, selection: Selection) -> Floats:
+def covariate_columns(index: Index, selection: Selection) -> FloatArray:
     """Columns × rows. Text becomes an indicator for each level but the first."""
-    columns: list[Floats] = []
+    columns: list[FloatArray] = []
     for name in selection.covariates:
         if name == selection.by:
             raise QuestionError(f"{name} forms the groups, so it cannot also be adjusted for.")
@@ -116,7 +117,7 @@ def covariate_columns(index: Index, selection: Selection) -> Floats:
     return np.array(columns).reshape(len(columns), len(index.rows))
 
 
-def straighten(index: Index, design: Design, samples: list[Sample]) -> tuple[list[Sample], Bools]:
+def straighten(index: Index, design: Design, samples: list[Sample]) -> tuple[list[Sample], BoolArray]:
     """Writes directions around their circular mean, so that 359° and 1° are 2° apart.
 
     Also says which measures spread over more than a half circle, where no linear statistic holds.
@@ -142,7 +143,7 @@ def scattered_reason(metric: Metric) -> str:
     return f"{metric.label} is a direction and spreads over more than a half circle, so a linear test would be wrong."
 
 
-def sharing(index: Index, samples: Sequence[Sample]) -> Bools:
+def sharing(index: Index, samples: Sequence[Sample]) -> BoolArray:
     """For each measure, whether anyone has a value in more than one group."""
     seen = np.zeros((len(samples[0].values), len(index.people)), np.int8)
     for sample in samples:
@@ -154,7 +155,7 @@ def sharing(index: Index, samples: Sequence[Sample]) -> Bools:
     return np.asarray((seen > 1).any(axis=1))
 
 
-def partners(a: Units, b: Units) -> tuple[Ints, Ints]:
+def partners(a: Units, b: Units) -> tuple[IntArray, IntArray]:
     """Where the units that are in both stand in each."""
     if a.second.any() != b.second.any() and np.isin(a.person, b.person).any():
         raise QuestionError("Pooled limbs cannot be set against a limb of the same people. Choose the mean of both.")
@@ -180,7 +181,9 @@ def long_form(index: Index, samples: Sequence[Sample]) -> pd.DataFrame:
     return pd.DataFrame({"participant": people, "group": names[has], "value": values[has], "visit": visits})
 
 
-def entry_slots(index: Index, entries: Entries, rows: Ints, how: str, keep: Keep, nodes: slice = slice(None)) -> Floats:
+def entry_slots(
+    index: Index, entries: Entries, rows: IntArray, how: str, keep: Keep, nodes: slice = slice(None)
+) -> FloatArray:
     """Nodes × slots × rows, straight from the entries. A value is a curve of one node."""
     distinct, back = np.unique(rows, return_inverse=True)
     place = np.full(len(index.rows), -1)

@@ -13,8 +13,9 @@ from processing.cohort.results import Estimate, Outcome, estimate_of
 from processing.cohort.samples import Sample, sharing
 from processing.cohort.selection import Selection
 from processing.cohort.wording import test_reason
+from processing.recording import FloatArray, IntArray
 from processing.stats import many_groups
-from processing.stats.arrays import Floats, Ints, moments, t_interval, t_test
+from processing.stats.arrays import moments, t_interval, t_test
 from processing.stats.linear import residuals
 from processing.stats.mixed import contrasts, corrected, mixed_model, sphericity
 from processing.stats.multiplicity import adjust_p
@@ -26,7 +27,7 @@ PAIR_COLUMNS = [
 ]
 
 
-def stacked(samples: Sequence[Sample]) -> tuple[Floats, Ints, Ints, Floats]:
+def stacked(samples: Sequence[Sample]) -> tuple[FloatArray, IntArray, IntArray, FloatArray]:
     """Every value of the first measure, with its group's place, its person and its covariates."""
     y = np.concatenate([sample.values[0] for sample in samples])
     group = np.repeat(np.arange(len(samples)), [len(sample.units.rows) for sample in samples])
@@ -36,7 +37,7 @@ def stacked(samples: Sequence[Sample]) -> tuple[Floats, Ints, Ints, Floats]:
     return y[has], group[has], person[has], covariates[:, has]
 
 
-def covariate_term(covariates: Floats) -> dict[str, Floats]:
+def covariate_term(covariates: FloatArray) -> dict[str, FloatArray]:
     """For a mixed model: those columns that add something to an intercept and the columns before them."""
     kept = [np.ones(covariates.shape[1])]
     for column in covariates:

@@ -10,23 +10,24 @@ from processing.cohort.limbs import Units, by_role
 from processing.cohort.samples import keep_of
 from processing.cohort.wording import Routine
 from processing.phrases import counted
-from processing.stats.arrays import Bools, Floats, Ints, difference
+from processing.recording import BoolArray, FloatArray, IntArray
+from processing.stats.arrays import difference
 from processing.stats.reliability import single_trial_limits
 from processing.stats.trials import summarise_trials
 
 
 class SharedTrials(NamedTuple):
-    values: Floats  # the two measures × units
+    values: FloatArray  # the two measures × units
     limits: tuple[float, float] | None  # of agreement, for one trial
     notes: tuple[str, ...]
 
 
 class _Trials(NamedTuple):
-    cell: Ints
-    key: Ints  # the cell and the trial's label
-    value: Floats
+    cell: IntArray
+    key: IntArray  # the cell and the trial's label
+    value: FloatArray
 
-    def only(self, kept: Bools) -> "_Trials":
+    def only(self, kept: BoolArray) -> "_Trials":
         return _Trials(self.cell[kept], self.key[kept], self.value[kept])
 
 
@@ -59,7 +60,7 @@ def _trials(index: Index, design: Design, entries: Entries, units: Units) -> _Tr
     return _Trials(entries.cell, key, entries.data).only(read)
 
 
-def _by_unit(index: Index, design: Design, entries: Entries, trials: _Trials, units: Units) -> Floats:
+def _by_unit(index: Index, design: Design, entries: Entries, trials: _Trials, units: Units) -> FloatArray:
     how = summary_rule(entries.metric, design.selection.summary)
     by_slot = summarise_trials(trials.cell, trials.value, len(SLOTS) * len(index.rows), how).reshape(len(SLOTS), -1)
     return np.asarray(by_role(by_slot[None, :, units.rows], units, entries.metric, entries.sided)[0])

@@ -15,8 +15,9 @@ from processing.cohort.samples import Sample, gather, is_sided, require_answerab
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.phrases import counted
+from processing.recording import FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, ratio
+from processing.stats.arrays import ratio
 from processing.stats.describe import percentile_among
 from processing.stats.linear import expected_from
 
@@ -124,7 +125,7 @@ def usual_covariates(snapshot: Snapshot) -> tuple[str, ...]:
     return ("sex",) if len(controls) > 1 and min(controls) >= _FEW_CONTROLS and (sex != "").all() else ()
 
 
-def _share_pct(values: Floats, reference: Floats, metric: Metric) -> Floats:
+def _share_pct(values: FloatArray, reference: FloatArray, metric: Metric) -> FloatArray:
     sign = np.sign(reference)
     top, bottom = (abs(reference), sign * values) if metric.symmetry == "inverse" else (sign * values, abs(reference))
     return 100 * ratio(top, bottom)

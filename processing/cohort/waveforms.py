@@ -26,8 +26,9 @@ from processing.cohort.samples import (
 from processing.cohort.selection import Measure, Selection
 from processing.errors import QuestionError
 from processing.phrases import counted
+from processing.recording import FloatArray, IntArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Ints, all_known, difference, mean, moments
+from processing.stats.arrays import all_known, difference, mean, moments
 from processing.stats.circular import angular_deviation_deg, circular_mean_deg
 from processing.stats.describe import describe
 from processing.stats.permutation import (
@@ -48,11 +49,11 @@ class GroupCurves:
     name: str
     label: str
     participants: tuple[str, ...]
-    curves: Floats  # participants × 101
-    mean: Floats
-    sd: Floats  # for directions, the mean is circular, this is the angular deviation, and the interval is NaN
-    ci_low: Floats
-    ci_high: Floats
+    curves: FloatArray  # participants × 101
+    mean: FloatArray
+    sd: FloatArray  # for directions, the mean is circular, this is the angular deviation, and the interval is NaN
+    ci_low: FloatArray
+    ci_high: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,7 @@ def waveforms(
     )
 
 
-def _sample(index: Index, design: Design, group: Group) -> tuple[Sample, Ints]:
+def _sample(index: Index, design: Design, group: Group) -> tuple[Sample, IntArray]:
     """Also gives the people whose one limb stands for the mean of both."""
     selection, entries = design.selection, index.curves[group.own(design.measures[0])]
     units = units_of(index, group.rows, group.limb, selection.control_limb)
@@ -180,7 +181,7 @@ def _test(
     return test, notes
 
 
-def _unequal_spread(a: Floats, b: Floats) -> list[str]:
+def _unequal_spread(a: FloatArray, b: FloatArray) -> list[str]:
     """A pooled t finds too much where the smaller group is the more varied."""
     small, large = sorted((a, b), key=lambda curves: curves.shape[1])
     wider = mean(moments(small).variance) > _UNEQUAL**2 * mean(moments(large).variance)

@@ -13,8 +13,8 @@ from processing.cohort.selection import SUMMARIES, Measure, Selection, require_c
 from processing.errors import QuestionError
 from processing.exports.trials import annotated_runs
 from processing.exports.variable_names import variable_names
+from processing.recording import FloatArray, IntArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats, Ints
 
 _KEYS = ["participant", "visit"]
 
@@ -25,23 +25,23 @@ class Scope:
 
     index: Index
     selection: Selection
-    rows: Ints
+    rows: IntArray
     measures: list[Measure]
     runs: pd.DataFrame  # with the origin and method that exports give
 
-    def role_values(self, measures: Sequence[Measure], limb: str) -> Floats:
+    def role_values(self, measures: Sequence[Measure], limb: str) -> FloatArray:
         """Measures × rows."""
         units = units_of(self.index, self.rows, limb, self.selection.control_limb)
         return role_values(self.index, measures, units, self.selection.summary, keep_of(self.selection))
 
-    def entries(self, measure: Measure) -> tuple[Ints, Ints]:
+    def entries(self, measure: Measure) -> tuple[IntArray, IntArray]:
         """The cell and the run of each trial's value that counts."""
         entries, wanted = self.index.values[measure], np.zeros(len(self.index.rows), bool)
         wanted[self.rows] = True
         taken = self.index.kept[keep_of(self.selection)][entries.run] & wanted[entries.cell % len(wanted)]
         return entries.cell[taken], entries.run[taken]
 
-    def used_runs(self, measures: Sequence[Measure]) -> Ints:
+    def used_runs(self, measures: Sequence[Measure]) -> IntArray:
         used = np.zeros(len(self.runs), bool)
         for measure in measures:
             used[self.entries(measure)[1]] = True
@@ -130,7 +130,7 @@ def symmetry_table(scope: Scope) -> pd.DataFrame:
     return _beside_people(scope, pd.concat(parts))
 
 
-def sources(scope: Scope, group: Ints, run: Ints, n_groups: int) -> dict[str, np.ndarray]:
+def sources(scope: Scope, group: IntArray, run: IntArray, n_groups: int) -> dict[str, np.ndarray]:
     """The origins and the methods of each group's runs, as text."""
     columns = {}
     for name in ("origin", "method"):
@@ -144,7 +144,7 @@ def sources(scope: Scope, group: Ints, run: Ints, n_groups: int) -> dict[str, np
     return columns
 
 
-def row_sources(scope: Scope, cell: Ints, run: Ints) -> dict[str, np.ndarray]:
+def row_sources(scope: Scope, cell: IntArray, run: IntArray) -> dict[str, np.ndarray]:
     n_rows = len(scope.index.rows)
     return {name: texts[scope.rows] for name, texts in sources(scope, cell % n_rows, run, n_rows).items()}
 
@@ -159,7 +159,7 @@ def _measure_columns(index: Index, measure: Measure) -> dict[str, str]:
     return {"task": measure.task, "condition": measure.condition, "metric": measure.metric, "unit": unit}
 
 
-def _limb_columns(index: Index, slot: Ints, person: Ints) -> dict[str, np.ndarray]:
+def _limb_columns(index: Index, slot: IntArray, person: IntArray) -> dict[str, np.ndarray]:
     has_side, names = slot < INJURED, np.array(SLOTS, object)[slot]
     injured, dominant = index.injured_slot[person], index.dominant_slot[person]
     limb = np.select(

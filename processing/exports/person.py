@@ -12,8 +12,8 @@ from processing.cohort.person import standing
 from processing.cohort.selection import Measure, OneOf, Selection, require_choice
 from processing.errors import QuestionError
 from processing.exports.limbs import Scope, scope_of
+from processing.recording import FloatArray
 from processing.snapshot import Snapshot
-from processing.stats.arrays import Floats
 from processing.vocabulary import ROLE_SIDES, SIDES
 
 
@@ -21,7 +21,7 @@ from processing.vocabulary import ROLE_SIDES, SIDES
 class PersonMeasure:
     measure: Measure
     metric: Metric
-    history: Floats  # limbs × visits; one row if the measure has no side
+    history: FloatArray  # limbs × visits; one row if the measure has no side
     symmetry_pct: float
     controls: tuple[int, float, float]  # n, and the mean and SD of the mean of their limbs
     origins: frozenset[str]

@@ -11,7 +11,7 @@ from processing.cohort.limbs import as_compared
 from processing.cohort.selection import LIMBS, Measure, column_label, require_choice
 from processing.exports.limbs import Scope, own_columns, row_sources, sources
 from processing.exports.variable_names import variable_names
-from processing.stats.arrays import Ints
+from processing.recording import IntArray
 from processing.vocabulary import ROLE_SIDES
 
 LIMB_CHOICES = tuple(limb for limb in LIMBS if limb != "pooled")
@@ -93,7 +93,7 @@ def _label(scope: Scope, measure: Measure, limb: str) -> str:
 
 
 def _across_visits(
-    variables: Sequence[_Variable], person: Ints, visits: pd.Series, order: Sequence[str]
+    variables: Sequence[_Variable], person: IntArray, visits: pd.Series, order: Sequence[str]
 ) -> Iterator[_Variable]:
     persons, first = np.unique(person, return_index=True)
     rows = {}

@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Bools = NDArray[np.bool_]
+from processing.recording import BoolArray, FloatArray
 
 ALPHA = 0.05
 # A spread this small beside the mean is what floating point leaves of equal values.
@@ -16,68 +14,68 @@ ROUNDING = 1e-13
 
 
 class Moments(NamedTuple):
-    n: Floats
-    mean: Floats
-    variance: Floats
+    n: FloatArray
+    mean: FloatArray
+    variance: FloatArray
 
 
 class Tested(NamedTuple):
-    statistic: Floats
-    df: Floats
-    p: Floats  # two-sided
+    statistic: FloatArray
+    df: FloatArray
+    p: FloatArray  # two-sided
 
 
 class Interval(NamedTuple):
-    value: Floats
-    low: Floats
-    high: Floats
+    value: FloatArray
+    low: FloatArray
+    high: FloatArray
 
 
-def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+def ratio(top: ArrayLike, bottom: ArrayLike) -> FloatArray:
     """NaN where the divisor is not positive."""
     divisor = np.asarray(bottom, float)
     return np.asarray(np.asarray(top, float) / np.where(divisor > 0, divisor, np.nan))
 
 
-def count(x: Floats) -> Floats:
+def count(x: FloatArray) -> FloatArray:
     return np.asarray(np.isfinite(x).sum(axis=-1), float)
 
 
-def any_known(x: Floats, axis: int) -> Bools:
+def any_known(x: FloatArray, axis: int) -> BoolArray:
     return np.asarray(np.isfinite(x).any(axis=axis))
 
 
-def all_known(x: Floats, axis: int) -> Bools:
+def all_known(x: FloatArray, axis: int) -> BoolArray:
     return np.asarray(np.isfinite(x).all(axis=axis))
 
 
-def zero_filled(x: Floats) -> Floats:
+def zero_filled(x: FloatArray) -> FloatArray:
     return np.where(np.isnan(x), 0.0, x)
 
 
-def mean(x: Floats) -> Floats:
+def mean(x: FloatArray) -> FloatArray:
     return ratio(zero_filled(x).sum(axis=-1), count(x))
 
 
-def moments(x: Floats) -> Moments:
+def moments(x: FloatArray) -> Moments:
     n = count(x)
     centre = ratio(zero_filled(x).sum(axis=-1), n)
     variance = ratio(np.square(zero_filled(x - centre[..., None])).sum(axis=-1), n - 1)
     return Moments(n, centre, np.where(variance <= np.square(ROUNDING * centre), 0.0, variance))
 
 
-def difference(a: Floats, b: Floats) -> Floats:
+def difference(a: FloatArray, b: FloatArray) -> FloatArray:
     """a − b, which is exactly zero where the two differ only by rounding."""
     change = a - b
     return np.where(np.abs(change) <= ROUNDING * np.abs(a), 0.0, change)
 
 
-def complete_pairs(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+def complete_pairs(a: FloatArray, b: FloatArray) -> tuple[FloatArray, FloatArray]:
     missing = np.isnan(a) | np.isnan(b)
     return np.where(missing, np.nan, a), np.where(missing, np.nan, b)
 
 
-def ranks(x: Floats) -> tuple[Floats, Floats]:
+def ranks(x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Mid-ranks, and for each row Σ(t³ − t) over its runs of t tied values."""
     # Sorting is several times faster without NaN.
     filled = np.where(np.isnan(x), np.inf, x)
@@ -94,7 +92,7 @@ def ranks(x: Floats) -> tuple[Floats, Floats]:
     return np.where(np.isnan(x), np.nan, result), (ties * np.isfinite(ordered)).sum(axis=-1)
 
 
-def quantiles(x: Floats, shares: tuple[float, ...] | Floats) -> Floats:
+def quantiles(x: FloatArray, shares: tuple[float, ...] | FloatArray) -> FloatArray:
     """Linearly interpolated, as NumPy's are by default; the first axis of the result is the share.
 
     An array of shares gives each row its own.
@@ -108,11 +106,11 @@ def quantiles(x: Floats, shares: tuple[float, ...] | Floats) -> Floats:
     return np.asarray(np.moveaxis(below + (above - below) * (place % 1), -1, 0))
 
 
-def t_test(estimate: Floats, error: Floats, df: Floats) -> Tested:
+def t_test(estimate: FloatArray, error: FloatArray, df: FloatArray) -> Tested:
     t = ratio(estimate, error)
     return Tested(t, df, 2 * special.stdtr(df, -np.abs(t)))
 
 
-def t_interval(estimate: Floats, error: Floats, df: ArrayLike) -> Interval:
+def t_interval(estimate: FloatArray, error: FloatArray, df: ArrayLike) -> Interval:
     margin = special.stdtrit(df, 1 - ALPHA / 2) * error
     return Interval(estimate, estimate - margin, estimate + margin)

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import ALPHA, Floats, Moments, count, mean, moments, quantiles, ratio, zero_filled
+from processing.recording import FloatArray
+from processing.stats.arrays import ALPHA, Moments, count, mean, moments, quantiles, ratio, zero_filled
 
 RESAMPLES = 2000
 _SEED = 20200619
@@ -19,13 +20,13 @@ _BLOCK = 256
 
 
 @lru_cache(4)
-def _weights(stream: int, blocks: int) -> tuple[Floats, Floats]:
+def _weights(stream: int, blocks: int) -> tuple[FloatArray, FloatArray]:
     """People × resamples, and the running totals down each resample."""
     weights = np.random.default_rng([_SEED, stream]).poisson(1.0, (blocks * _BLOCK, RESAMPLES)).astype(float)
     return weights, np.cumsum(weights, axis=0)
 
 
-def _resampled(x: Floats, stream: int) -> Moments:
+def _resampled(x: FloatArray, stream: int) -> Moments:
     """Metrics × resamples. Each row's missing values must come last. The same stream draws the same people."""
     n = count(x).astype(np.intp)
     width = int(n.max())
@@ -41,7 +42,7 @@ def _resampled(x: Floats, stream: int) -> Moments:
     return Moments(size, centre + shift, variance)
 
 
-def bca_limits(statistic: Callable[..., Floats], samples: Sequence[Floats], *, paired: bool) -> Floats:
+def bca_limits(statistic: Callable[..., FloatArray], samples: Sequence[FloatArray], *, paired: bool) -> FloatArray:
     """The bias-corrected and accelerated 95 % limits (Efron 1987) of a function of each sample's `Moments`.
 
     Each row's missing values must come last.
@@ -65,12 +66,12 @@ def bca_limits(statistic: Callable[..., Floats], samples: Sequence[Floats], *, p
     return quantiles(drawn, special.ndtr(bias + z / (1 - acceleration * z)))
 
 
-def _each_left_out(x: Floats, full: Moments) -> Moments:
+def _each_left_out(x: FloatArray, full: Moments) -> Moments:
     n, gap = full.n, x - full.mean
     variance = ((n - 1) * full.variance - n / (n - 1) * gap * gap) / (n - 2)
     return Moments(n - 1, full.mean - gap / (n - 1), np.where(variance < 1e-12 * full.variance, 0.0, variance))
 
 
-def _influence(jackknife: Floats) -> Floats:
+def _influence(jackknife: FloatArray) -> FloatArray:
     n = count(jackknife)[:, None]
     return zero_filled((mean(jackknife)[:, None] - jackknife) * (n - 1) / n)

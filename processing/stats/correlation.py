@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import ALPHA, Bools, Floats, ratio
+from processing.recording import BoolArray, FloatArray
+from processing.stats.arrays import ALPHA, ratio
 from processing.stats.linear import residuals
 
 # The hop paper's labels, by the |r| at which each begins (Sensors 2020, 20, 3464).
@@ -14,18 +15,18 @@ STRENGTHS = {"very weak": 0.0, "weak": 0.2, "moderate": 0.4, "strong": 0.6, "ver
 
 
 class Correlation(NamedTuple):
-    n: Floats
-    r: Floats
-    low: Floats
-    high: Floats
-    p: Floats
+    n: FloatArray
+    r: FloatArray
+    low: FloatArray
+    high: FloatArray
+    p: FloatArray
 
 
 def strength(r: float) -> str:
     return next((label for label, start in reversed(STRENGTHS.items()) if abs(r) >= start), "")
 
 
-def correlate(x: Floats, y: Floats, method: str, covariates: Floats | None = None) -> Correlation:
+def correlate(x: FloatArray, y: FloatArray, method: str, covariates: FloatArray | None = None) -> Correlation:
     """Every row of x with every row of y; the results are rows of x × rows of y.
 
     p is from t. The interval is Fisher's, with Bonett and Wright's (2000) variance for Spearman. A partial Spearman
@@ -53,11 +54,11 @@ def correlate(x: Floats, y: Floats, method: str, covariates: Floats | None = Non
     return Correlation(n, r, (r - margin) / (1 - r * margin), (r + margin) / (1 + r * margin), p)
 
 
-def _as_is(x: Floats) -> Callable[[Bools], Floats]:
+def _as_is(x: FloatArray) -> Callable[[BoolArray], FloatArray]:
     return lambda _: x
 
 
-def _ranker(x: Floats) -> Callable[[Bools], Floats]:
+def _ranker(x: FloatArray) -> Callable[[BoolArray], FloatArray]:
     """Sorts once; the function then gives twice the mid-ranks, plus a constant, among any subset of each row."""
     filled = np.where(np.isnan(x), np.inf, x)
     order = np.argsort(filled, axis=-1)
@@ -70,7 +71,7 @@ def _ranker(x: Floats) -> Callable[[Bools], Floats]:
     tie[order] = np.cumsum(starts) - 1
     first, past = bounds[tie], bounds[tie + 1]
 
-    def among(present: Bools) -> Floats:
+    def among(present: BoolArray) -> FloatArray:
         flat = present.reshape(-1, x.size)
         below = np.zeros((len(flat), x.size + 1), np.int32)
         np.cumsum(flat.take(order, axis=1), axis=1, out=below[:, 1:])

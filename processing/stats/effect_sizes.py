@@ -5,18 +5,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import (
-    ALPHA,
-    Bools,
-    Floats,
-    Interval,
-    Moments,
-    count,
-    difference,
-    moments,
-    ranks,
-    ratio,
-)
+from processing.recording import BoolArray, FloatArray
+from processing.stats.arrays import ALPHA, Interval, Moments, count, difference, moments, ranks, ratio
 from processing.stats.bootstrap import RESAMPLES, bca_limits
 from processing.stats.two_groups import Difference, mean_difference, mean_of
 
@@ -33,24 +23,24 @@ def interval_method(name: str, smallest_n: float) -> str:
     return f"BCa bootstrap, {RESAMPLES:,} resamples" if smallest_n >= FEWEST_TO_RESAMPLE else "noncentral t"
 
 
-def small_sample_factor(df: Floats) -> Floats:
+def small_sample_factor(df: FloatArray) -> FloatArray:
     """Hedges (1981)."""
     return np.where(df > 1, 1 - ratio(3, 4 * df - 1), np.nan)
 
 
-def standardiser(name: str, a: Moments, b: Moments) -> Floats:
+def standardiser(name: str, a: Moments, b: Moments) -> FloatArray:
     if name == "cohens_d_av":
         return np.sqrt((a.variance + b.variance) / 2)
     return np.sqrt(ratio((a.n - 1) * a.variance + (b.n - 1) * b.variance, a.n + b.n - 2))
 
 
-def standardised_difference(name: str, a: Moments, b: Moments) -> Floats:
+def standardised_difference(name: str, a: Moments, b: Moments) -> FloatArray:
     """cohens_d, cohens_d_av or hedges_g from the groups' summaries."""
     d = ratio(a.mean - b.mean, standardiser(name, a, b))
     return d * small_sample_factor(a.n + b.n - 2) if name == "hedges_g" else d
 
 
-def two_group_effect(name: str, a: Floats, b: Floats, *, paired: bool) -> Interval:
+def two_group_effect(name: str, a: FloatArray, b: FloatArray, *, paired: bool) -> Interval:
     """a minus b. Pairs must be complete."""
     if name == "cliffs_delta":
         return cliffs_delta(a, b, paired=paired)
@@ -69,7 +59,7 @@ def two_group_effect(name: str, a: Floats, b: Floats, *, paired: bool) -> Interv
     return Interval(value, limits[0], limits[1])
 
 
-def one_sample_effect(name: str, x: Floats) -> Interval:
+def one_sample_effect(name: str, x: FloatArray) -> Interval:
     """The mean over the SD, against zero."""
     n, centre, variance = moments(x)
     factor = small_sample_factor(n - 1) if name == "hedges_g" else np.ones(len(x))
@@ -86,7 +76,7 @@ def one_sample_effect(name: str, x: Floats) -> Interval:
     return Interval(value, limits[0], limits[1])
 
 
-def _resampled_limits(name: str, a: Floats, b: Floats, negative: Bools, paired: bool) -> Floats:
+def _resampled_limits(name: str, a: FloatArray, b: FloatArray, negative: BoolArray, paired: bool) -> FloatArray:
     """The values are sorted and the higher group is drawn first, so that no order of people or groups matters."""
     width = max(a.shape[-1], b.shape[-1])
     a, b = (np.pad(x, ((0, 0), (0, width - x.shape[-1])), constant_values=np.nan) for x in (a, b))
@@ -103,7 +93,7 @@ def _resampled_limits(name: str, a: Floats, b: Floats, negative: Bools, paired: 
     return np.where(negative, -limits[::-1], limits)
 
 
-def noncentral_limits(estimate: Difference, sd: Floats) -> Floats:
+def noncentral_limits(estimate: Difference, sd: FloatArray) -> FloatArray:
     """Inverts the t-test of the difference, and scales the limits of its noncentrality to units of `sd`.
 
     Steiger and Fouladi (1997); for pairs, Algina and Keselman (2003). For independent groups the t is Welch's, not
@@ -121,7 +111,7 @@ def noncentral_limits(estimate: Difference, sd: Floats) -> Floats:
     return np.asarray(noncentrality * ratio(error, sd))
 
 
-def cliffs_delta(a: Floats, b: Floats, *, paired: bool = False) -> Interval:
+def cliffs_delta(a: FloatArray, b: FloatArray, *, paired: bool = False) -> Interval:
     """P(a > b) − P(a < b), with the asymmetric interval of Feng and Cliff (2004).
 
     The variance is that of each value's own dominance score (DeLong et al. 1988), which extends to pairs, and the
@@ -145,7 +135,7 @@ def cliffs_delta(a: Floats, b: Floats, *, paired: bool = False) -> Interval:
     return Interval(delta, low, high)
 
 
-def adjusted_effect(name: str, estimate: Difference, sd: Floats, sd_df: Floats) -> Interval:
+def adjusted_effect(name: str, estimate: Difference, sd: FloatArray, sd_df: FloatArray) -> Interval:
     """A covariate-adjusted difference over the unadjusted SD, which keeps it comparable with an unadjusted effect.
 
     The interval is normal-theory, and allows for the error of both the difference and the SD.

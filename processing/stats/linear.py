@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.stats.arrays import Bools, Floats, ratio, zero_filled
+from processing.recording import BoolArray, FloatArray
+from processing.stats.arrays import ratio, zero_filled
 from processing.stats.two_groups import Difference
 
 # A column with less than this share of its sum of squares left is explained by the others.
@@ -12,12 +13,14 @@ _COLLINEAR = 1e-12
 
 
 class Norm(NamedTuple):
-    expected: Floats
-    residuals: Floats  # of the reference group
+    expected: FloatArray
+    residuals: FloatArray  # of the reference group
     sd: float
 
 
-def residuals(targets: list[Floats], covariates: list[Floats], present: Bools) -> tuple[list[Floats], Floats]:
+def residuals(
+    targets: list[FloatArray], covariates: list[FloatArray], present: BoolArray
+) -> tuple[list[FloatArray], FloatArray]:
     """What the covariates leave of each target (zero where absent), and how many covariates were independent.
 
     Gram-Schmidt, row by row. Every array broadcasts to `present`. An intercept is a covariate of ones.
@@ -36,11 +39,11 @@ def residuals(targets: list[Floats], covariates: list[Floats], present: Bools) -
     return [column * (_dot(column, column) > _COLLINEAR**2 * size)[..., None] for column, size in remains], rank
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
+def _dot(a: FloatArray, b: FloatArray) -> FloatArray:
     return np.asarray(np.einsum("...i,...i->...", a, b))
 
 
-def coefficient(y: Floats, term: Floats, covariates: list[Floats]) -> Difference:
+def coefficient(y: FloatArray, term: FloatArray, covariates: list[FloatArray]) -> Difference:
     """The slope of y on `term` beside the covariates (Frisch and Waugh). NaN if they explain the term."""
     present = np.isfinite(y)
     (y_left, term_left), rank = residuals([y, term], covariates, present)
@@ -53,14 +56,14 @@ def coefficient(y: Floats, term: Floats, covariates: list[Floats]) -> Difference
     return slope, np.sqrt(ratio(ratio(squares, df), spread)), np.where(df > 0, df, np.nan)
 
 
-def adjusted_difference(a: Floats, b: Floats, covariates_a: Floats, covariates_b: Floats) -> Difference:
+def adjusted_difference(a: FloatArray, b: FloatArray, covariates_a: FloatArray, covariates_b: FloatArray) -> Difference:
     """a minus b by analysis of covariance with common slopes. Covariates are columns × people."""
     in_a = np.concatenate([np.ones(a.shape[-1]), np.zeros(b.shape[-1])])
     covariates = np.concatenate([covariates_a, covariates_b], axis=-1)
     return coefficient(np.concatenate([a, b], axis=-1), in_a, [np.ones(len(in_a)), *covariates])
 
 
-def expected_from(reference: Floats, held_reference: Floats, held: Floats) -> Norm:
+def expected_from(reference: FloatArray, held_reference: FloatArray, held: FloatArray) -> Norm:
     """What a regression on the reference group expects of other people. Covariates are columns × people.
 
     NaN for someone of whom that group says nothing, such as a man where it holds only women.

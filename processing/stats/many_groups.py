@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import ALPHA, Floats, Interval, Moments, count, moments, ranks, ratio, zero_filled
+from processing.recording import FloatArray
+from processing.stats.arrays import ALPHA, Interval, Moments, count, moments, ranks, ratio, zero_filled
 from processing.stats.linear import residuals
 from processing.stats.two_groups import Difference
 
@@ -14,17 +15,17 @@ _HUGE_NONCENTRALITY = 3000
 
 
 class FTest(NamedTuple):
-    statistic: Floats
-    df_effect: Floats
-    df_error: Floats
-    p: Floats
+    statistic: FloatArray
+    df_effect: FloatArray
+    df_error: FloatArray
+    p: FloatArray
 
 
-def f_test(statistic: Floats, df_effect: Floats, df_error: Floats) -> FTest:
+def f_test(statistic: FloatArray, df_effect: FloatArray, df_error: FloatArray) -> FTest:
     return FTest(statistic, df_effect, df_error, special.fdtrc(df_effect, df_error, statistic))
 
 
-def _error_term(groups: Sequence[Moments]) -> tuple[Floats, Floats]:
+def _error_term(groups: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
     df = np.sum([np.maximum(group.n - 1, 0) for group in groups], axis=0)
     return ratio(np.sum([zero_filled((group.n - 1) * group.variance) for group in groups], axis=0), df), df
 
@@ -45,7 +46,7 @@ def anova_pair(groups: Sequence[Moments], first: int, second: int) -> Difference
     return a.mean - b.mean, np.sqrt(error * (ratio(1, a.n) + ratio(1, b.n))), df
 
 
-def ancova(y: Floats, dummies: list[Floats], covariates: list[Floats]) -> FTest:
+def ancova(y: FloatArray, dummies: list[FloatArray], covariates: list[FloatArray]) -> FTest:
     """What the groups' indicator columns add to the covariates."""
     present, ones = np.isfinite(y), np.ones(y.shape[-1])
     (without,), rank_without = residuals([y], [ones, *covariates], present)
@@ -55,7 +56,7 @@ def ancova(y: Floats, dummies: list[Floats], covariates: list[Floats]) -> FTest:
     return f_test(ratio(gain, ratio(misfit, df_error)), rank - rank_without, df_error)
 
 
-def kruskal_wallis(groups: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+def kruskal_wallis(groups: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray, FloatArray]:
     """H corrected for ties, its degrees of freedom, and p from χ²."""
     rank, _ = ranks(np.concatenate(groups, axis=-1))
     overall = moments(rank)
@@ -65,7 +66,7 @@ def kruskal_wallis(groups: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
     return h, df, special.chdtrc(df, h)
 
 
-def omega_squared(test: FTest, n: Floats) -> Interval:
+def omega_squared(test: FTest, n: FloatArray) -> Interval:
     """The share of variance that the groups explain, with limits from the noncentral F (Steiger 2004)."""
     f, df_effect, df_error, _ = test
     excess = np.maximum(df_effect * (f - 1), 0)

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from processing.stats.arrays import Floats, Ints, mean, moments, ratio, zero_filled
+from processing.recording import FloatArray, IntArray
+from processing.stats.arrays import mean, moments, ratio, zero_filled
 from processing.stats.many_groups import FTest, f_test
 
 
-def mixed_model(y: Floats, person: Ints, terms: Mapping[str, Floats]) -> dict[str, FTest]:
+def mixed_model(y: FloatArray, person: IntArray, terms: Mapping[str, FloatArray]) -> dict[str, FTest]:
     """The Wald F of each term (observations × columns) beside all others and an intercept. Nothing may be missing.
 
     The ratio of the two variances is found by restricted maximum likelihood, and the denominator's degrees of freedom
@@ -30,7 +31,7 @@ def mixed_model(y: Floats, person: Ints, terms: Mapping[str, Floats]) -> dict[st
         return {name: FTest(*np.full((4, 1), np.nan)) for name in terms}
     within_products = within.T @ within
 
-    def factor(log_ratio: float) -> Floats:
+    def factor(log_ratio: float) -> FloatArray:
         weights = sizes / (1 + sizes * np.exp(log_ratio))
         return np.asarray(np.linalg.cholesky(within_products + (means.T * weights) @ means), float)
 
@@ -52,18 +53,18 @@ def mixed_model(y: Floats, person: Ints, terms: Mapping[str, Floats]) -> dict[st
     return tests
 
 
-def _rank(columns: Floats) -> int:
+def _rank(columns: FloatArray) -> int:
     """The columns have unit variance, so a fixed tolerance tells rounding from spread."""
     return int(np.linalg.matrix_rank(columns, tol=1e-7))
 
 
-def contrasts(codes: Ints) -> Floats:
+def contrasts(codes: IntArray) -> FloatArray:
     """Sum-to-zero columns for a factor, under which a main effect is the average over the other factor's levels."""
     indicators = (codes[:, None] == np.unique(codes)).astype(float)
     return np.asarray(indicators[:, 1:] - indicators[:, :1])
 
 
-def sphericity(y: Floats, person: Ints, level: Ints, group: Ints | None = None) -> float:
+def sphericity(y: FloatArray, person: IntArray, level: IntArray, group: IntArray | None = None) -> float:
     """Greenhouse and Geisser's epsilon for a repeated factor, pooled within independent groups.
 
     Epsilon depends only on the variance of the difference between each two levels. Each of those is taken from

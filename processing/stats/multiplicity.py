@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from processing.stats.arrays import Floats
+from processing.recording import FloatArray
 
 
-def adjust_p(p: Floats, method: str) -> Floats:
+def adjust_p(p: FloatArray, method: str) -> FloatArray:
     """`method` is holm, bh (Benjamini-Hochberg), bonferroni or none."""
     order = np.argsort(p)[: np.isfinite(p).sum()]
     ordered, n = p[order], len(order)

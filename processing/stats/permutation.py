@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.stats.arrays import ALPHA, Floats, moments, ratio, zero_filled
+from processing.recording import FloatArray
+from processing.stats.arrays import ALPHA, moments, ratio, zero_filled
 
 PERMUTATIONS = 10_000
 _SEED = 20150501
@@ -24,7 +25,7 @@ class Cluster(NamedTuple):
 
 
 class CurveTest(NamedTuple):
-    t: Floats  # NaN at nodes with no variance
+    t: FloatArray  # NaN at nodes with no variance
     threshold: float  # infinite if there are too few relabellings for any result to be significant
     p: float
     clusters: tuple[Cluster, ...]
@@ -32,7 +33,7 @@ class CurveTest(NamedTuple):
     exact: bool
 
 
-def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+def independent_max_t(a: FloatArray, b: FloatArray, permutations: int = PERMUTATIONS) -> CurveTest:
     """Student's t at each node; curves are nodes × people.
 
     t rises with the correlation between the curves and the group labels, so each batch of relabellings is one product.
@@ -48,7 +49,7 @@ def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) ->
         np.put_along_axis(every, chosen, 1.0, axis=1)
         return _max_t(scores, labels, iter([every]), n - 2, exact=True)
 
-    def draw(rng: np.random.Generator, size: int) -> Floats:
+    def draw(rng: np.random.Generator, size: int) -> FloatArray:
         # Taking the smallest random keys is several times faster than shuffling.
         keys = rng.integers(0, 2**32, (size, n), np.uint32)
         return np.asarray(keys <= np.partition(keys, n_a - 1, axis=1)[:, n_a - 1 : n_a], float)
@@ -56,7 +57,9 @@ def independent_max_t(a: Floats, b: Floats, permutations: int = PERMUTATIONS) ->
     return _max_t(scores, labels, _batches(permutations, labels, draw), n - 2, exact=False)
 
 
-def adjusted_max_t(a: Floats, b: Floats, held_a: Floats, held_b: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+def adjusted_max_t(
+    a: FloatArray, b: FloatArray, held_a: FloatArray, held_b: FloatArray, permutations: int = PERMUTATIONS
+) -> CurveTest:
     """The t of an analysis of covariance at each node; covariates are columns × people.
 
     People with different covariates are not exchangeable, so what is shuffled is the part of the group label that the
@@ -68,7 +71,7 @@ def adjusted_max_t(a: Floats, b: Floats, held_a: Floats, held_b: Floats, permuta
     n = pooled.shape[-1]
     basis = orth(np.vstack([np.ones(n), np.concatenate([held_a, held_b], axis=-1)]).T)
 
-    def unexplained(rows: Floats) -> Floats:
+    def unexplained(rows: FloatArray) -> FloatArray:
         """Of unit length; NaN where the covariates leave nothing."""
         left = rows - rows @ basis @ basis.T
         size = np.linalg.norm(left, axis=-1, keepdims=True)
@@ -76,7 +79,7 @@ def adjusted_max_t(a: Floats, b: Floats, held_a: Floats, held_b: Floats, permuta
 
     labels = unexplained((np.arange(n) < a.shape[-1]).astype(float))
 
-    def draw(rng: np.random.Generator, size: int) -> Floats:
+    def draw(rng: np.random.Generator, size: int) -> FloatArray:
         return zero_filled(unexplained(rng.permuted(np.tile(labels, (size, 1)), axis=1)))
 
     df = n - basis.shape[1] - 1
@@ -84,7 +87,7 @@ def adjusted_max_t(a: Floats, b: Floats, held_a: Floats, held_b: Floats, permuta
     return _max_t(scores, labels, _batches(permutations, zero_filled(labels), draw), df, exact=False)
 
 
-def paired_max_t(differences: Floats, permutations: int = PERMUTATIONS) -> CurveTest:
+def paired_max_t(differences: FloatArray, permutations: int = PERMUTATIONS) -> CurveTest:
     """The one-sample t at each node, under random signs for each person's curve."""
     n = differences.shape[-1]
     scores = ratio(differences, np.sqrt(n * np.square(differences).sum(axis=-1))[:, None])
@@ -96,7 +99,9 @@ def paired_max_t(differences: Floats, permutations: int = PERMUTATIONS) -> Curve
     return _max_t(scores, labels, batches, n - 1, exact=False)
 
 
-def _batches(total: int, observed: Floats, draw: Callable[[np.random.Generator, int], Floats]) -> Iterator[Floats]:
+def _batches(
+    total: int, observed: FloatArray, draw: Callable[[np.random.Generator, int], FloatArray]
+) -> Iterator[FloatArray]:
     """The observed labelling is one of them, so that p is never zero."""
     rng = np.random.default_rng(_SEED)
     yield observed[None]
@@ -104,8 +109,8 @@ def _batches(total: int, observed: Floats, draw: Callable[[np.random.Generator, 
         yield draw(rng, min(_BATCH, total - done))
 
 
-def _max_t(scores: Floats, labels: Floats, batches: Iterator[Floats], df: int, *, exact: bool) -> CurveTest:
-    def as_t(r: Floats) -> Floats:
+def _max_t(scores: FloatArray, labels: FloatArray, batches: Iterator[FloatArray], df: int, *, exact: bool) -> CurveTest:
+    def as_t(r: FloatArray) -> FloatArray:
         rest = 1 - r**2
         return r * np.sqrt(ratio(df, np.where(rest > 1e-13, rest, 0.0)))
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import ALPHA, Floats, Interval, Ints, moments, ratio, t_interval
+from processing.recording import FloatArray, IntArray
+from processing.stats.arrays import ALPHA, Interval, moments, ratio, t_interval
 
 _Z = float(special.ndtri(1 - ALPHA / 2))
 
@@ -13,18 +14,18 @@ _Z = float(special.ndtri(1 - ALPHA / 2))
 class Reliability(NamedTuple):
     agreement: Interval  # ICC(2,1)
     consistency: Interval  # ICC(3,1)
-    sem: Floats
-    mdc: Floats
+    sem: FloatArray
+    mdc: FloatArray
 
 
 class BlandAltman(NamedTuple):
     bias: Interval
     lower_limit: Interval
     upper_limit: Interval
-    sd: Floats
+    sd: FloatArray
 
 
-def reliability(x: Floats) -> Reliability:
+def reliability(x: FloatArray) -> Reliability:
     """From complete trials × people, at least 2 × 2, on the last two axes.
 
     The ICCs and their intervals are McGraw and Wong's (1996) (A,1) and (C,1). The SEM counts the trials' systematic
@@ -49,13 +50,13 @@ def reliability(x: Floats) -> Reliability:
     return Reliability(Interval(icc, *agreement), Interval(*consistency), sem, _Z * np.sqrt(2) * sem)
 
 
-def _f_limits(df_effect: int, df_error: Floats | int) -> list[Floats]:
+def _f_limits(df_effect: int, df_error: FloatArray | int) -> list[FloatArray]:
     """Near an ICC of zero the approximate degrees of freedom can vanish, and the interval with them."""
     usable = np.where(np.asarray(df_error) > 0.1, df_error, np.nan)
     return [special.fdtri(df_effect, usable, tail) for tail in (1 - ALPHA / 2, ALPHA / 2)]
 
 
-def bland_altman(differences: Floats) -> BlandAltman:
+def bland_altman(differences: FloatArray) -> BlandAltman:
     """The bias and the 95 % limits of agreement, each with its interval (Bland and Altman 1999).
 
     The limits' intervals are Carkeet's (2015) exact ones: the original approximation is too narrow in small groups.
@@ -68,7 +69,7 @@ def bland_altman(differences: Floats) -> BlandAltman:
     return BlandAltman(t_interval(bias, ratio(sd, np.sqrt(n)), n - 1), lower, upper, sd)
 
 
-def single_trial_limits(differences: Floats, person: Ints) -> tuple[float, float]:
+def single_trial_limits(differences: FloatArray, person: IntArray) -> tuple[float, float]:
     """The limits of agreement of one trial, from several differences a person (Bland and Altman 2007).
 
     The variance is the sum of the parts between and within people, by one-way analysis of variance.

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from processing.stats.arrays import Floats, Ints, ratio
+from processing.recording import FloatArray, IntArray
+from processing.stats.arrays import ratio
 from processing.stats.circular import direction_deg
 
 
-def summarise_trials(cell: Ints, data: Floats, n_cells: int, how: str) -> Floats:
+def summarise_trials(cell: IntArray, data: FloatArray, n_cells: int, how: str) -> FloatArray:
     """The mean, median, min, max or circular mean of the values in each cell; NaN for an empty cell."""
     if how == "circular":
         sine, cosine = (summarise_trials(cell, part(np.radians(data)), n_cells, "mean") for part in (np.sin, np.cos))

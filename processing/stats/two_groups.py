@@ -5,17 +5,18 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from processing.stats.arrays import Floats, Tested, count, moments, ranks, ratio, zero_filled
+from processing.recording import FloatArray
+from processing.stats.arrays import Tested, count, moments, ranks, ratio, zero_filled
 
 # The sizes up to which SciPy's defaults are exact.
 _EXACT_RANK_SUM = 8
 _EXACT_SIGNED_RANK = 50
 _EXACT_SIGNED_RANK_WITH_TIES = 13
 
-Difference = tuple[Floats, Floats, Floats]  # the estimate, its standard error and the degrees of freedom
+Difference = tuple[FloatArray, FloatArray, FloatArray]  # the estimate, its standard error and the degrees of freedom
 
 
-def mean_difference(a: Floats, b: Floats) -> Difference:
+def mean_difference(a: FloatArray, b: FloatArray) -> Difference:
     """Without assuming equal variances: the degrees of freedom are Welch and Satterthwaite's."""
     first, second = moments(a), moments(b)
     part_a, part_b = ratio(first.variance, first.n), ratio(second.variance, second.n)
@@ -23,12 +24,12 @@ def mean_difference(a: Floats, b: Floats) -> Difference:
     return first.mean - second.mean, np.sqrt(part_a + part_b), df
 
 
-def mean_of(x: Floats) -> Difference:
+def mean_of(x: FloatArray) -> Difference:
     n, centre, variance = moments(x)
     return centre, np.sqrt(ratio(variance, n)), np.where(n > 1, n - 1, np.nan)
 
 
-def rank_sum(a: Floats, b: Floats) -> Tested:
+def rank_sum(a: FloatArray, b: FloatArray) -> Tested:
     """Mann and Whitney's U of the first group.
 
     Exact if nothing is tied and a group has at most 8 values; otherwise normal, corrected for ties and continuity.
@@ -47,7 +48,7 @@ def rank_sum(a: Floats, b: Floats) -> Tested:
 
 
 @lru_cache(256)
-def _u_distribution(fewer: int, more: int) -> Floats:
+def _u_distribution(fewer: int, more: int) -> FloatArray:
     """P(U ≤ u) for the lower half, from the coefficients of the Gaussian binomial Π (1 − q^(more+i)) / (1 − q^i)."""
     ways = np.zeros(fewer * more // 2 + 1)
     ways[0] = 1
@@ -58,7 +59,7 @@ def _u_distribution(fewer: int, more: int) -> Floats:
     return np.asarray(np.cumsum(ways) / special.comb(fewer + more, fewer))
 
 
-def signed_rank(x: Floats) -> Tested:
+def signed_rank(x: FloatArray) -> Tested:
     """Wilcoxon's W against zero: the smaller of the two rank sums, with zeros dropped.
 
     Exact up to 50 values, or up to 13 if there are ties or zeros; otherwise normal, corrected for ties.
@@ -77,7 +78,7 @@ def signed_rank(x: Floats) -> Tested:
 
 
 @lru_cache(256)
-def _w_distribution(scores: tuple[int, ...]) -> Floats:
+def _w_distribution(scores: tuple[int, ...]) -> FloatArray:
     """P(sum ≤ s) when each score is included with probability one half."""
     ways = np.zeros(sum(scores) + 1)
     ways[0] = 1

@@ -6,8 +6,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.phrases import some
-from processing.recording import FloatArray
-from processing.stats.arrays import Bools
+from processing.recording import BoolArray, FloatArray
 from processing.study.koos_scores import (
     KOOS4,
     KOOS_METRICS,
@@ -63,7 +62,7 @@ class KoosScores:
                 raise InputError(self._sheet.file, cause, self._sheet.header_line)
         return found
 
-    def _refuse(self, column: str, wrong: Bools, expected: str) -> None:
+    def _refuse(self, column: str, wrong: BoolArray, expected: str) -> None:
         for index in np.flatnonzero(wrong).tolist():
             row = Row(self._sheet, index)
             self.problems[index] = row.refusal(f"{self._sheet.headers[column]} is {row.text(column)}; {expected}")
@@ -105,7 +104,7 @@ class KoosScores:
                 return f"most KOOS answers{whose} would mean severe problems"
         return ""
 
-    def _from_items(self, subscale: Subscale) -> tuple[FloatArray | None, Bools | None]:
+    def _from_items(self, subscale: Subscale) -> tuple[FloatArray | None, BoolArray | None]:
         """The scores, and the rows that answer any item."""
         present = [item for item in subscale.items if item in self._answers]
         if not present:
@@ -119,7 +118,7 @@ class KoosScores:
             self._sheet.warn(f"{label} needs {subscale.answers_needed} answers, so it has no score on line {lines}")
         return scores, begun
 
-    def _add(self, name: str, worked_out: FloatArray | None, settled: Bools | None) -> None:
+    def _add(self, name: str, worked_out: FloatArray | None, settled: BoolArray | None) -> None:
         """A score that the sheet gives is used only in rows where it cannot be worked out."""
         if column := self._given.get(name):
             given = self._sheet.numbers(column)
@@ -136,6 +135,6 @@ class KoosScores:
         if worked_out is not None:
             self.values[name] = worked_out
 
-    def _lines(self, chosen: Bools) -> str:
+    def _lines(self, chosen: BoolArray) -> str:
         indices = np.flatnonzero(chosen).tolist()
         return some([str(self._sheet.lines[index]) for index in indices if index not in self.problems])
