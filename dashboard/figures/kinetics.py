@@ -8,10 +8,11 @@ import numpy as np
 from dashboard import formats
 from dashboard.figures import points, theme
 from dashboard.view import PlotlyFigure
-from processing.analyses.loads.outputs import PHASE_LABELS, POINTS, Output
+from processing.analyses.loads.outputs import PHASE_LABELS, Output
 from processing.recording import FloatArray
+from processing.vocabulary import CURVE_POINTS
 
-_PHASE = np.arange(POINTS, dtype=float)
+_PHASE = np.arange(CURVE_POINTS, dtype=float)
 
 
 class Line(NamedTuple):

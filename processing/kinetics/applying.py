@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.analyses.base import Flag, Result, Trial, UnusableTrial
 from processing.analyses.loads.analysis import phase_curves, phase_values
-from processing.analyses.loads.outputs import BY_NAME, OUTPUT_NAMES, PHASE_LABELS, POINTS, phases_of, readings_of
+from processing.analyses.loads.outputs import BY_NAME, OUTPUT_NAMES, PHASE_LABELS, phases_of, readings_of
 from processing.analyses.loads.phases import Phase
 from processing.analyses.runner import file_warnings
 from processing.kinetics.cards import Card
@@ -18,6 +18,7 @@ from processing.kinetics.legs import Inputs, Leg, Setup, find_windows, inputs_of
 from processing.kinetics.models.base import Weights
 from processing.kinetics.naming import marked
 from processing.kinetics.timing import Window
+from processing.vocabulary import CURVE_POINTS
 
 
 class _Prepared(NamedTuple):
@@ -81,7 +82,7 @@ def _estimate_leg(
     card: Card, weights: Weights, leg: Leg, windows: Sequence[Window], inputs: Inputs
 ) -> tuple[list[Phase], list[Flag]]:
     found = estimate(card.recipe, weights, inputs)
-    curves = np.full((len(windows), POINTS, len(OUTPUT_NAMES)), np.nan)
+    curves = np.full((len(windows), CURVE_POINTS, len(OUTPUT_NAMES)), np.nan)
     curves[..., [OUTPUT_NAMES.index(output) for output in card.outputs]] = found.curves
     phases = [
         Phase(card.phase, leg.side, window.start_s, window.start_s + float(duration_s), own)

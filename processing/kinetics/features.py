@@ -8,24 +8,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.analyses.loads.outputs import GAIT_TASKS, POINTS
+from processing.analyses.loads.outputs import GAIT_TASKS
 from processing.kinetics.timing import Window
 from processing.recording import GRAVITY_M_S2, FloatArray
 from processing.signals.arrays import integrate, interpolate, magnitude, principal_axis
 from processing.signals.filters import low_pass
 from processing.signals.imu import Imu
 from processing.signals.rotations import rotate, strap_down
+from processing.vocabulary import CURVE_POINTS
 
 # Inputs reach this many per cent beyond the window, so that models can look ahead and back.
 MARGIN = 10
-SAMPLES = POINTS + 2 * MARGIN
+SAMPLES = CURVE_POINTS + 2 * MARGIN
 # A sensor's channels. Accelerations are in g, velocity in m/s about its mean over the cycle, and pitch in radians.
 ACCELERATION, ANGULAR_VELOCITY = slice(0, 3), slice(3, 6)
 LEVEL_ACCELERATION, LEVEL_VELOCITY, PITCH = slice(6, 9), slice(9, 12), slice(12, 13)
 CHANNELS = 13
 
-_SHARES = np.arange(-MARGIN, POINTS + MARGIN) / (POINTS - 1)
-_INSIDE = slice(MARGIN, MARGIN + POINTS)
+_SHARES = np.arange(-MARGIN, CURVE_POINTS + MARGIN) / (CURVE_POINTS - 1)
+_INSIDE = slice(MARGIN, MARGIN + CURVE_POINTS)
 _CYCLE_POINTS = 100
 _MIRROR = np.array([1, -1, 1, -1, 1, -1, 1, -1, 1, 1, -1, 1, 1])
 
@@ -77,7 +78,7 @@ def sensor_features(
     aligned = turned[np.minimum(np.searchsorted(imu.time_s, aligned_s), len(imu) - 1)]
     segment = np.stack([rotate(aligned, np.broadcast_to(axis, up.shape)) for axis in np.eye(3)], axis=1) @ level
     rate = smooth[..., 3:6] @ segment
-    pitch = np.cumsum(rate[..., 1:2], axis=1) * ((end_s - start_s) / (POINTS - 1))[:, None, None]
+    pitch = np.cumsum(rate[..., 1:2], axis=1) * ((end_s - start_s) / (CURVE_POINTS - 1))[:, None, None]
     parts = (smooth[..., :3] @ segment / GRAVITY_M_S2, rate, smooth[..., 6:] @ level / GRAVITY_M_S2, velocity @ level)
     features = np.concatenate([*parts, pitch - pitch[:, SAMPLES // 2, None]], axis=-1)
     return features * _MIRROR if side == "left" else features

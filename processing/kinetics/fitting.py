@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from processing.analyses.loads.outputs import POINTS
 from processing.executor import Progress, no_progress, spread, worker_count
 from processing.kinetics.cards import Card
 from processing.kinetics.examples import Examples
@@ -15,6 +14,7 @@ from processing.kinetics.models import baselines, convolution
 from processing.kinetics.models.base import Weights, person_shares, shifted
 from processing.kinetics.recipes import DEFAULT_MODEL, MEAN_CURVE, RIDGE, Recipe
 from processing.recording import BoolArray, FloatArray
+from processing.vocabulary import CURVE_POINTS
 
 # Fewer folds than this are done sooner than a worker can import torch.
 _FOLDS_WORTH_WORKERS = 30
@@ -49,7 +49,7 @@ def fit_folds(recipe: Recipe, examples: Examples, folds: BoolArray, progress: Pr
 def estimate(recipe: Recipe, weights: Weights, inputs: Inputs) -> Estimate:
     """An output that the fold's people did not have is NaN."""
     parts = weights["part_of_output"].astype(int)
-    curves, band = np.full((len(inputs), POINTS, len(parts)), np.nan), np.full((POINTS, len(parts)), np.nan)
+    curves, band = np.full((len(inputs), CURVE_POINTS, len(parts)), np.nan), np.full((CURVE_POINTS, len(parts)), np.nan)
     for part in np.unique(parts):
         prefix = f"part{part}."
         if own := {name.removeprefix(prefix): array for name, array in weights.items() if name.startswith(prefix)}:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analyses.base import Analysis, Curve, Flag, Metric, Panel, Result, Trace, Trial, UnusableTrial, Value
-from processing.analyses.loads.outputs import OUTPUTS, PHASE_LABELS, POINTS, phases_of, readings_of
+from processing.analyses.loads.outputs import OUTPUTS, PHASE_LABELS, phases_of, readings_of
 from processing.analyses.loads.phases import GAIT_CUTOFF_HZ, HOP_CUTOFF_HZ, Measured, Phase, measure_phases
 from processing.analyses.loads.plates import LOAD_SENSORS, plate_signals
 from processing.recording import Event
+from processing.vocabulary import CURVE_POINTS
 
 PHASE_COUNT = Metric("plate_contact_count", "Force plate contacts used", "", symmetry="none")
 
@@ -86,9 +87,9 @@ def _describe(settings: LoadSettings) -> str:
     return (
         f"Ground force was low-pass filtered without lag (Butterworth; {GAIT_CUTOFF_HZ:g} Hz in gait and "
         f"{HOP_CUTOFF_HZ:g} Hz in hops). Stance was the time above 10 N; a hop's push-off and landing ran between "
-        f"steady standing and 5 % of body weight. Curves were resampled to {POINTS} points, left legs were mirrored, "
-        "and forces were divided by body weight and knee moments by body weight times height. Loading rate was the "
-        "steepest rise of the vertical force."
+        f"steady standing and 5 % of body weight. Curves were resampled to {CURVE_POINTS} points, left legs were "
+        "mirrored, and forces were divided by body weight and knee moments by body weight times height. "
+        "Loading rate was the steepest rise of the vertical force."
     )
 
 

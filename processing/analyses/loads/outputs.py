@@ -7,8 +7,8 @@ import numpy as np
 
 from processing.analyses.base import Metric
 from processing.recording import FloatArray
+from processing.vocabulary import CURVE_POINTS
 
-POINTS = 101
 GAIT_TASKS = ("walk", "run")
 HOP_TASKS = ("single_hop", "triple_hop", "crossover_hop")
 PHASE_LABELS = {"stance": "stance", "push_off": "push-off", "landing": "landing"}
@@ -75,12 +75,12 @@ def _trough(curve: FloatArray, duration_s: float) -> float:
 
 
 def _impulse(curve: FloatArray, duration_s: float) -> float:
-    return float(np.trapezoid(curve, dx=duration_s / (POINTS - 1)))
+    return float(np.trapezoid(curve, dx=duration_s / (CURVE_POINTS - 1)))
 
 
 def _loading_rate(curve: FloatArray, duration_s: float) -> float:
     """The steepest rise. A mean slope needs an impact peak, which comes and goes between people and steps."""
-    return float(np.diff(curve[: POINTS // 2]).max() * (POINTS - 1) / duration_s)
+    return float(np.diff(curve[: CURVE_POINTS // 2]).max() * (CURVE_POINTS - 1) / duration_s)
 
 
 _IMPACTS, _PUSHES = ("stance", "landing"), ("stance", "push_off")

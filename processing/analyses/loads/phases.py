@@ -9,11 +9,11 @@ import numpy as np
 
 from processing.analyses.base import Flag, Trial, UnusableTrial
 from processing.analyses.loads import windows
-from processing.analyses.loads.outputs import GAIT_TASKS, OUTPUTS, POINTS
+from processing.analyses.loads.outputs import GAIT_TASKS, OUTPUTS
 from processing.analyses.loads.plates import LOAD_SENSORS, Feet, Plate, read_plates
 from processing.recording import GRAVITY_M_S2, FloatArray
 from processing.signals.arrays import interpolate
-from processing.vocabulary import SIDES
+from processing.vocabulary import CURVE_POINTS, SIDES
 
 STANCE_THRESHOLD_N = 10.0
 GAIT_CUTOFF_HZ = 25.0
@@ -93,7 +93,7 @@ class _Cutter:
         usual_s = np.median([end_s - start_s for _, start_s, end_s, _ in found]) if len(found) >= 5 else None
         stances = []
         for plate, start_s, end_s, side in found:
-            force_bw = plate.during(start_s, end_s, POINTS)
+            force_bw = plate.during(start_s, end_s, CURVE_POINTS)
             fault = _stance_fault(self._trial.task, force_bw[:, 2], end_s - start_s)
             if side is None:
                 self.left_out["neither markers nor events tell which foot it is"] += 1
@@ -109,7 +109,7 @@ class _Cutter:
                 self.left_out["much shorter or longer than the trial's other stances"] += 1
             else:
                 # A stance brakes and then propels.
-                push = np.linspace(-1, 1, POINTS) @ force_bw[:, :2]
+                push = np.linspace(-1, 1, CURVE_POINTS) @ force_bw[:, :2]
                 stances += self._phase("stance", side, plate, start_s, end_s, push)
         return stances
 
@@ -148,7 +148,7 @@ class _Cutter:
         if not (side := self._trial.side or self._feet.side(plate, start_s, end_s)):
             self.left_out["the trial has no side, and no markers tell which foot it is"] += 1
             return []
-        impulse = plate.during(start_s, end_s, POINTS)[:, :2].sum(axis=0)
+        impulse = plate.during(start_s, end_s, CURVE_POINTS)[:, :2].sum(axis=0)
         return self._phase(name, side, plate, start_s, end_s, impulse if name == "push_off" else -impulse)
 
     def _phase(self, name: str, side: str, plate: Plate, start_s: float, end_s: float, push: FloatArray) -> list[Phase]:
@@ -157,13 +157,13 @@ class _Cutter:
             return []
         # Medial is to the left of a right leg.
         medial = 1.0 if side == "right" else -1.0
-        force_bw = plate.during(start_s, end_s, POINTS)
-        curves = np.full((POINTS, len(OUTPUTS)), np.nan)
+        force_bw = plate.during(start_s, end_s, CURVE_POINTS)
+        curves = np.full((CURVE_POINTS, len(OUTPUTS)), np.nan)
         curves[:, 0] = force_bw[:, 2]
         if force_bw[:, :2].any():
             x, y = self._feet.forward(side, start_s, end_s, push)
             curves[:, 1:3] = force_bw[:, :2] @ np.array([[x, -y * medial], [y, x * medial]])
-        curves[:, 3:] = self._knee_loads(side, medial, np.linspace(start_s, end_s, POINTS), force_bw[:, 2].max())
+        curves[:, 3:] = self._knee_loads(side, medial, np.linspace(start_s, end_s, CURVE_POINTS), force_bw[:, 2].max())
         return [Phase(name, side, start_s, end_s, curves)]
 
     def _knee_loads(self, side: str, medial: float, at_s: FloatArray, peak_bw: float) -> FloatArray:
@@ -189,7 +189,7 @@ class _Cutter:
             if np.diff([at_s[0], *inside_s, at_s[-1]]).max() <= _LONGEST_LOAD_GAP_S:
                 weight = GRAVITY_M_S2 * (1.0 if signal.unit.endswith("/kg") else self._mass_kg)
                 return interpolate(at_s, signal.time_s, signal.values) / weight, "label" in signal.details
-        return np.full((POINTS, 3), np.nan), True
+        return np.full((CURVE_POINTS, 3), np.nan), True
 
 
 def _contacts_s(plate: Plate, threshold_bw: float) -> list[tuple[float, float]]:

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.analyses.loads.outputs import POINTS
 from processing.kinetics.examples import Examples
 from processing.kinetics.features import MARGIN
 from processing.recording import BoolArray, FloatArray
+from processing.vocabulary import CURVE_POINTS
 
 # Arrays only, so that a model can be stored as safetensors.
 Weights = dict[str, NDArray[np.floating]]
@@ -14,7 +14,7 @@ Weights = dict[str, NDArray[np.floating]]
 
 def shifted(signals: FloatArray, by: int = 0) -> FloatArray:
     """The window's 101 points, `by` per cent later."""
-    return signals[:, MARGIN + by : MARGIN + by + POINTS]
+    return signals[:, MARGIN + by : MARGIN + by + CURVE_POINTS]
 
 
 def person_shares(examples: Examples, fold: BoolArray) -> FloatArray:

@@ -3,12 +3,12 @@
 import numpy as np
 import torch
 
-from processing.analyses.loads.outputs import POINTS
 from processing.kinetics.examples import Examples
 from processing.kinetics.features import ACCELERATION, ANGULAR_VELOCITY
 from processing.kinetics.legs import Inputs
 from processing.kinetics.models.base import Weights, inner_folds, person_shares, shifted
 from processing.recording import BoolArray, FloatArray
+from processing.vocabulary import CURVE_POINTS
 
 _EVERY = 10
 _PENALTIES = torch.tensor([0.01, 0.1, 0.3, 1, 3, 10, 100], dtype=torch.float64)
@@ -65,4 +65,4 @@ def _ridge_path(x: torch.Tensor, y: torch.Tensor, shares: FloatArray) -> tuple[t
     left, sizes, right = torch.linalg.svd(root * (x - x_mean) / scale, full_matrices=False)
     shrunk = sizes / (sizes.square() + _PENALTIES[:, None] * x.shape[1] / 10)
     slopes = (right.T / scale[:, None] * shrunk[:, None]) @ (left.T @ (root * (y - y_mean)))
-    return slopes.unflatten(2, (POINTS, -1)), (y_mean - x_mean @ slopes).unflatten(1, (POINTS, -1))
+    return slopes.unflatten(2, (CURVE_POINTS, -1)), (y_mean - x_mean @ slopes).unflatten(1, (CURVE_POINTS, -1))

@@ -13,16 +13,16 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from processing.analyses.loads.outputs import POINTS
 from processing.kinetics import features
 from processing.kinetics.examples import Examples
 from processing.kinetics.legs import Inputs
 from processing.kinetics.models.base import Weights, inner_folds, shifted
 from processing.kinetics.recipes import BAND_LEVEL
 from processing.recording import BoolArray, FloatArray, IntArray
+from processing.vocabulary import CURVE_POINTS
 
 _TAPS = (-5, 0, 5)
-_THIRDS = (slice(0, 33), slice(33, 67), slice(67, POINTS))
+_THIRDS = (slice(0, 33), slice(33, 67), slice(67, CURVE_POINTS))
 # There are many numbers that describe the whole phase, so each counts for less than one at the instant itself.
 _CONTEXT_WEIGHT = 0.5
 _KNOTS, _KNOT_SD = 11, 7.0
@@ -37,10 +37,10 @@ _TOLERANCE = 0.03
 _LEAST_TAPER = 0.1
 _ROWS_AT_ONCE = 100
 
-_DISTANCE = torch.arange(POINTS, dtype=torch.float64) - torch.linspace(0, POINTS - 1, _KNOTS)[:, None]
+_DISTANCE = torch.arange(CURVE_POINTS, dtype=torch.float64) - torch.linspace(0, CURVE_POINTS - 1, _KNOTS)[:, None]
 # Knots × points: how much each point counts in a knot's fit, and each knot in a point's prediction.
 _NEAR = torch.softmax(-0.5 * (_DISTANCE / _KNOT_SD) ** 2, dim=1)
-_BLEND = (1 - _DISTANCE.abs() * (_KNOTS - 1) / (POINTS - 1)).clamp(min=0)
+_BLEND = (1 - _DISTANCE.abs() * (_KNOTS - 1) / (CURVE_POINTS - 1)).clamp(min=0)
 _SMOOTH = _BLEND.T @ _NEAR
 
 
@@ -80,7 +80,10 @@ def _design(inputs: Inputs) -> _Design:
         context += [shifted(signals)[:, third, channels].mean(axis=1) for third in _THIRDS for channels in summarised]
     duration, cycle = np.log(inputs.duration_s)[:, None], np.log(inputs.cycle_s)[:, None]
     context += [duration, cycle, np.hstack([duration - cycle, duration + cycle])]
-    blocks = [*local, *(np.broadcast_to(block[:, None], (len(inputs), POINTS, block.shape[1])) for block in context)]
+    blocks = [
+        *local,
+        *(np.broadcast_to(block[:, None], (len(inputs), CURVE_POINTS, block.shape[1])) for block in context),
+    ]
     group = np.repeat(np.arange(len(blocks)), [block.shape[2] for block in blocks])
     return _Design(torch.from_numpy(np.concatenate(blocks, axis=2)), group, sum(block.shape[2] for block in local))
 
@@ -142,7 +145,7 @@ def _convolve(x: Tensor, mean: Tensor, kernels: Tensor, taper: Tensor) -> Tensor
     """Members × rows × points × outputs."""
     count = x.shape[2]
     departures = x - mean[:, :count]
-    curves = x.new_zeros(len(kernels), len(x), POINTS, kernels.shape[-1])
+    curves = x.new_zeros(len(kernels), len(x), CURVE_POINTS, kernels.shape[-1])
     for knot, blend in enumerate(_BLEND):
         near = slice(int(blend.nonzero()[0]), int(blend.nonzero()[-1]) + 1)
         curves[:, :, near] += torch.einsum("ntf,mfo->mnto", departures[:, near] * blend[near, None], kernels[:, knot])
@@ -173,6 +176,6 @@ def _band(misses: FloatArray, share: FloatArray, taper: FloatArray, people: int)
     """Points × outputs: how far either side of an estimate the truth lies, nine times in ten."""
     usual = taper * np.sqrt(_SMOOTH.numpy() @ np.tensordot(share, misses**2, 1)) + 1e-12
     ratios = (misses / usual).reshape(-1, misses.shape[2])
-    width = np.quantile(ratios, BAND_LEVEL, axis=0, weights=np.repeat(share, POINTS), method="inverted_cdf")
+    width = np.quantile(ratios, BAND_LEVEL, axis=0, weights=np.repeat(share, CURVE_POINTS), method="inverted_cdf")
     # As in a prediction interval, a spread that is known from few people has to be widened.
     return np.asarray(usual * width * np.sqrt(1 + 1 / people))

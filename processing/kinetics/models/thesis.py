@@ -13,7 +13,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.analyses.loads.outputs import POINTS
 from processing.kinetics.examples import Examples
 from processing.kinetics.features import ACCELERATION, ANGULAR_VELOCITY, MARGIN, SAMPLES
 from processing.kinetics.legs import Inputs
@@ -22,6 +21,7 @@ from processing.kinetics.models.base import Weights, inner_folds, shifted
 from processing.kinetics.models.networks import Network
 from processing.kinetics.recipes import Recipe
 from processing.recording import GRAVITY_M_S2, BoolArray, FloatArray, IntArray
+from processing.vocabulary import CURVE_POINTS
 
 _STETTER = Network((50, 25), (), "tanh", "mse", 0.001, 1000, None)
 NETWORKS = {
@@ -50,7 +50,7 @@ def fit(recipe: Recipe, examples: Examples, folds: BoolArray) -> list[Weights]:
 def predict(recipe: Recipe, weights: Weights, inputs: Inputs) -> FloatArray:
     x = network_inputs(recipe, inputs)
     flat = networks.apply(weights, NETWORKS[recipe.model].activation, x.reshape(-1, x.shape[2]))
-    return flat.reshape(len(inputs), POINTS, -1)
+    return flat.reshape(len(inputs), CURVE_POINTS, -1)
 
 
 def samples(recipe: Recipe, examples: Examples) -> tuple[FloatArray, FloatArray, IntArray]:
@@ -62,11 +62,11 @@ def samples(recipe: Recipe, examples: Examples) -> tuple[FloatArray, FloatArray,
 
 def network_inputs(recipe: Recipe, inputs: Inputs) -> FloatArray:
     """Phases × points × inputs. Stacking adds the signals two and four samples before and after."""
-    step_s = (inputs.duration_s / (POINTS - 1))[:, None, None]
+    step_s = (inputs.duration_s / (CURVE_POINTS - 1))[:, None, None]
     accelerations = inputs.signals[..., ACCELERATION]
     shank = accelerations[:, :, 0]
-    duration = np.broadcast_to(inputs.duration_s[:, None, None], (len(inputs), POINTS, 1))
-    share = np.broadcast_to(np.linspace(0, 1, POINTS)[:, None], duration.shape)
+    duration = np.broadcast_to(inputs.duration_s[:, None, None], (len(inputs), CURVE_POINTS, 1))
+    share = np.broadcast_to(np.linspace(0, 1, CURVE_POINTS)[:, None], duration.shape)
     if recipe.model == "OLW":
         velocity = _from_contact(shank, step_s)
         signals = [shank, velocity, _from_contact(velocity, step_s), np.gradient(shank, axis=1) / step_s]
