@@ -14,7 +14,7 @@ from processing.kinetics.sync import synchronise
 from processing.kinetics.timing import Window
 from processing.kinetics.virtual import virtual_imu
 from processing.recording import BoolArray, FloatArray, IntArray
-from processing.signals.markers import find_segment
+from processing.signals.marker_segments import find_segment
 from processing.vocabulary import TrialKey
 
 _LEAST_OVERLAP = 0.5

@@ -14,7 +14,7 @@ from processing.kinetics.virtual import virtual_imu
 from processing.recording import GRAVITY_M_S2, FloatArray
 from processing.signals.arrays import magnitude
 from processing.signals.imu import Imu, on_even_clock
-from processing.signals.markers import find_segment
+from processing.signals.marker_segments import find_segment
 from processing.vocabulary import IMU_SENSORS, SIDES
 
 # The mean size of a leg's acceleration, from standing to sprinting.

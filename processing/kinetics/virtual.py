@@ -7,7 +7,7 @@ from processing.recording import GRAVITY_M_S2, FloatArray, Signal
 from processing.signals.arrays import runs
 from processing.signals.filters import low_pass
 from processing.signals.imu import Imu, on_even_clock
-from processing.signals.markers import Segment
+from processing.signals.marker_segments import Segment
 from processing.signals.rotations import UP
 
 # Differentiating twice magnifies the cameras' noise, so less is kept than of a real sensor.

@@ -14,7 +14,7 @@ from processing.kinetics.models.base import shifted
 from processing.kinetics.virtual import virtual_imu
 from processing.recording import GRAVITY_M_S2, Recording, Signal
 from processing.signals.arrays import magnitude
-from processing.signals.markers import find_segment
+from processing.signals.marker_segments import find_segment
 from processing.simulate.laboratory import record_markers
 from processing.vocabulary import IMU_SENSORS, SIDES, TrialKey
 from tests.kinetics.cases import hop_trials, walk_of, walk_trial, with_signals

@@ -12,7 +12,7 @@ from processing.analyses.loads.windows import LOADED_BW
 from processing.recording import FloatArray, Recording, Signal
 from processing.signals.arrays import interpolate, magnitude, principal_axis
 from processing.signals.filters import low_pass
-from processing.signals.markers import Segment, find_segment
+from processing.signals.marker_segments import Segment, find_segment
 from processing.vocabulary import SIDES
 
 LOAD_SENSORS = ("force", "mocap")
