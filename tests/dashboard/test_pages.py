@@ -84,8 +84,8 @@ def test_blank_cells_can_be_filtered_for(view):
     assert shown.provenance.filters == "Age (years): at most 20; Injured side: (blank)"
 
 
-def test_compare_gives_raw_values_that_match_the_study_table(view, store):
-    table = pd.read_csv(store.path.parent / "study" / "measures.csv").query("visit == 'M12'")
+def test_compare_gives_raw_values_that_match_the_study_table(view, small_study):
+    table = pd.read_csv(small_study.parent / "study" / "measures.csv").query("visit == 'M12'")
     injured = table[table["participant"].isin(INJURED) & (table["side"] == "left")]
     best = injured.groupby("participant")["quad_nm_kg"].max()
 
