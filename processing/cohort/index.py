@@ -49,11 +49,17 @@ class Places:
 class Entries:
     """The values or curves of one measure, with the fields of their `Places`."""
 
-    def __init__(self, metric: Metric, places: Places, data: FloatArray) -> None:
+    def __init__(self, metric: Metric, places: Places, source: FloatArray, part: IntArray) -> None:
         self.metric = metric
         self.places = places
         self.cell, self.run, self.sided, self.present = places.cell, places.run, places.sided, places.present
-        self.data = data
+        # Values are copied side by side, for speed. Curves are a hundred times the size, and stay where they are.
+        self._source = source[part] if source.ndim == 1 else source
+        self._part: slice | IntArray = slice(None) if source.ndim == 1 else part
+
+    @property
+    def data(self) -> FloatArray:
+        return self._source[self._part]
 
 
 class Index:
@@ -123,12 +129,12 @@ class Index:
         order = np.argsort(key, kind="stable")
         entries, known = {}, dict[tuple[bytes, bytes], Places]()
         for part in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-            name, setting = divmod(int(key[part[0]]), len(self._settings))
+            name, setting = divmod(key[part[0]], len(self._settings))
             measure = Measure(names.categories[name], *self._settings[setting])
             own_runs, own_slots = run[part], slot[part]
             if (where := (own_runs.tobytes(), own_slots.tobytes())) not in known:
                 known[where] = self._places(own_runs.astype(np.intp), own_slots.astype(np.intp))
-            entries[measure] = Entries(self.metrics[measure.metric], known[where], data[part])
+            entries[measure] = Entries(self.metrics[measure.metric], known[where], data, part)
         place = {name: position for position, name in enumerate(self.metrics)}
         return {key: entries[key] for key in sorted(entries, key=lambda m: (m.task, place[m.metric], m.condition))}
 
@@ -206,7 +212,7 @@ class Index:
     def _among(self, rule: OneOf) -> BoolArray:
         texts, values = self.texts(rule.column), rule.values
         wanted = {self.as_level(rule.column, each) for each in values} if self.is_number(rule.column) else set(values)
-        return np.array([level in wanted for level in texts.categories.tolist()])[texts.codes]
+        return np.array([level in wanted for level in texts.categories.tolist()]).take(texts.codes)
 
     def as_level(self, name: str, text: str) -> str:
         """In a column of numbers, "2.0" and "02" are the level "2"."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from processing.recording import FloatArray
@@ -20,10 +21,10 @@ _BLOCK = 256
 
 
 @lru_cache(4)
-def _weights(stream: int, blocks: int) -> tuple[FloatArray, FloatArray]:
+def _weights(stream: int, blocks: int) -> tuple[FloatArray, NDArray[np.uint32]]:
     """People × resamples, and the running totals down each resample."""
-    weights = np.random.default_rng([_SEED, stream]).poisson(1.0, (blocks * _BLOCK, RESAMPLES)).astype(float)
-    return weights, np.cumsum(weights, axis=0)
+    weights = np.random.default_rng([_SEED, stream]).poisson(1.0, (blocks * _BLOCK, RESAMPLES))
+    return weights.astype(float), np.cumsum(weights, axis=0, dtype=np.uint32)
 
 
 def _resampled(x: FloatArray, stream: int) -> Moments:
@@ -33,7 +34,7 @@ def _resampled(x: FloatArray, stream: int) -> Moments:
     weights, totals = _weights(stream, -(-width // _BLOCK))
     centre = mean(x)[:, None]
     centred = zero_filled(x[:, :width] - centre)
-    size = totals[n - 1]
+    size = totals[n - 1].astype(float)
     sums, squares = np.split(np.concatenate([centred, centred * centred]) @ weights[:width], 2)
     shift = sums / size
     variance = (squares - sums * shift) / (size - 1)
