@@ -19,7 +19,7 @@ from tests.validation.reference import ROOT, ReferenceMissing, table
 SECTIONS = ("statistics", "gait", "training", "pages", "importing", "starting", "demo")
 # Each section's latest result, so that one can be measured again without the rest.
 RESULTS = ROOT / "build" / "benchmark"
-_IDLE_PCT = 20
+_IDLE_PCT, _BUSY = 20, "Other programs were using"
 _LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "dash", "plotly", "torch", "pingouin", "spm1d")
 
 INTRODUCTION = """# Performance
@@ -76,7 +76,7 @@ def _measure(name):
         print(f"{name}: skipped, because {missing}", file=sys.stderr)
         return
     if busy_pct > _IDLE_PCT:
-        section.markdown += f"\n**Other programs were using {busy_pct:.0f} % of the processor** as this section began."
+        section.markdown += f"\n**{_BUSY} {busy_pct:.0f} % of the processor** as this section began."
     RESULTS.mkdir(parents=True, exist_ok=True)
     kept.write_text(json.dumps(vars(section), default=bool))
     print(f"{name}: measured in {time.perf_counter() - started:.0f} s", file=sys.stderr)
@@ -99,6 +99,8 @@ def page(sections):
         libraries=", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
         targets=table(("Work", "Target", "Measured", "Met"), rows),
     )
+    if any(_BUSY in section.markdown for section in sections):
+        introduction += "\n**The machine was busy** in some sections, whose times are too long and ratios rough.\n"
     causes = "".join(f"- **{each.work}.** {each.cause}\n" for each in targets if each.cause and not each.met)
     parts = [f"## {section.title}\n\n{section.markdown.strip()}\n" for section in sections]
     return "\n".join([introduction, *([f"Where a target is missed:\n\n{causes}"] if causes else []), *parts])
