@@ -50,3 +50,41 @@ CREATE TABLE exclusions (
 
 -- Choices that later imports follow, as JSON by name.
 CREATE TABLE preferences (name TEXT NOT NULL, value TEXT NOT NULL);
+
+-- `role` is viewer or editor. `expires` is the last day on which the account works.
+CREATE TABLE accounts (
+    name TEXT NOT NULL, password_hash TEXT NOT NULL, role TEXT NOT NULL, expires DATE, one_time BOOLEAN NOT NULL
+);
+
+-- Who did what, and when in UTC.
+CREATE TABLE activity (happened TIMESTAMP NOT NULL, who TEXT NOT NULL, action TEXT NOT NULL, detail TEXT NOT NULL);
+
+-- Salted hashes of the ids of people who were erased, so that no import brings them back.
+CREATE TABLE withdrawals (digest TEXT NOT NULL);
+
+CREATE TABLE decks (deck_id TEXT NOT NULL, name TEXT NOT NULL);
+
+-- A pin holds a question and no results. `address` is its page and URL parameters, `blocks` a JSON list of the parts
+-- to show, and `participant` the person it is about, if it is about one. `digest` and `n` describe its data when it
+-- was pinned or last looked over: at `seen` (UTC), in the store's `revision`.
+CREATE TABLE pins (
+    pin_id TEXT NOT NULL, deck_id TEXT NOT NULL, position INTEGER NOT NULL,
+    title TEXT NOT NULL, note TEXT NOT NULL, address TEXT NOT NULL, blocks TEXT NOT NULL, participant TEXT NOT NULL,
+    digest TEXT NOT NULL, n TEXT NOT NULL, revision BIGINT NOT NULL, seen TIMESTAMP NOT NULL
+);
+
+-- The secret behind the codes that stand in for hidden participant ids.
+CREATE TABLE pseudonym_key (secret TEXT NOT NULL);
+INSERT INTO pseudonym_key SELECT uuid()::TEXT;
+
+-- A trained model. `card` is JSON and `weights` safetensors; neither names anybody. `data` is a digest of what it was
+-- trained on, and is empty for a model from another store. The model with the highest `position` is the newest.
+CREATE TABLE models (
+    model TEXT NOT NULL, position INTEGER NOT NULL, card TEXT NOT NULL, data TEXT NOT NULL, weights BLOB NOT NULL
+);
+
+-- Who a model was trained on. `weights` are those of the fit that left this person out, and `result` (JSON) is how
+-- that fit did on them.
+CREATE TABLE model_people (
+    model TEXT NOT NULL, participant TEXT NOT NULL, result TEXT NOT NULL, weights BLOB NOT NULL
+);
