@@ -25,7 +25,7 @@ class HopTest(NamedTuple):
 
 PROTOCOL = (
     HopTest("triple_hop", 2, ("foot", "shank", "lumbar"), 1.0, (6, 9, 12)),
-    HopTest("single_hop", 1, ("foot",), 0.32, (6, 12)),
+    HopTest("single_hop", 1, ("foot",), 0.32, (6,)),
     HopTest("crossover_hop", 1, ("foot", "lumbar"), 0.89, (12,)),
 )
 RATE_HZ = 200.0

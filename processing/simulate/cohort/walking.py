@@ -14,9 +14,12 @@ from processing.vocabulary import SIDES
 RATE_HZ = 100.0
 STRIDES = 8
 SENSORS = ("foot", "shank")
+VISITS = ("M6", "M12")
 
 
 def add_walk(visit: Visit, files: VisitFiles) -> None:
+    if visit.name not in VISITS:
+        return
     walk = simulate_trial(visit)
     for side in SIDES:
         files.add_trial("walk", side, 1, walk.recordings[side])

@@ -42,7 +42,8 @@ def section(few=1000, many=10_000):
             "under 1 GB with its workers",
             size(large.peak_bytes),
             large.peak_bytes < 1e9,
-            "Each worker holds its own NumPy, SciPy and pandas, beside the batch that is being committed.",
+            "Each worker holds its own NumPy, SciPy and pandas. The part that grows is DuckDB's: now and then it "
+            "merges the batches of signals that it has stored, and holds them in memory to do so.",
         ),
         Target(
             f"{work}: cores",
