@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Libraries are compiled when first imported, which is quicker than compiling them all, as long as Python may keep it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint validate bench lock chromium
 
